@@ -1,0 +1,1 @@
+"""Workbooks and CSV folders on disk: read cells, write results."""

@@ -1,0 +1,1 @@
+"""What all models share: declarations, validation and the result of a run."""

@@ -1,0 +1,117 @@
+"""The kinds of column that a table, a setting or a figure can be declared as."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass
+from enum import Enum
+from math import inf
+
+NO_LIMIT = inf
+MOST_PERIODS = 2000
+
+
+class _Required(Enum):
+    REQUIRED = "required"
+
+
+REQUIRED = _Required.REQUIRED
+
+
+@dataclass(frozen=True)
+class Column:
+    """A name, a sentence of help, and what an empty cell or a missing column means.
+
+    A default of None means "not given". `empty` words the default for people, where its value does not.
+    """
+
+    name: str
+    help: str = ""
+    _: KW_ONLY
+    default: object = REQUIRED
+    empty: str = ""
+    unit: str = ""
+    symbol: str = ""
+
+    @property
+    def required(self) -> bool:
+        return self.default is REQUIRED
+
+
+@dataclass(frozen=True)
+class Label(Column):
+    """The name of a thing, always read as text.
+
+    Labels of one domain (by default the column's name) share their spelling across tables. With
+    `refers_to`, the label must appear in that table's key of the same domain.
+    """
+
+    _: KW_ONLY
+    refers_to: str | None = None
+    domain: str = ""
+
+
+@dataclass(frozen=True)
+class Text(Column):
+    """Free text, kept as typed."""
+
+
+@dataclass(frozen=True)
+class Number(Column):
+    """A finite number.
+
+    With `unlimited`, or a default of NO_LIMIT, the word "unlimited" is read as infinity. `not_above` names
+    another column of the row (or another setting) that this one may not exceed. `decimals` and `percent`
+    only say how a result is shown; without `decimals` the layout chooses from the values.
+    """
+
+    _: KW_ONLY
+    at_least: float | None = None
+    above: float | None = None
+    at_most: float | None = None
+    below: float | None = None
+    not_above: str | None = None
+    unlimited: bool = False
+    decimals: int | None = None
+    percent: bool = False
+
+
+@dataclass(frozen=True)
+class Money(Number):
+    """An amount in the user's own currency."""
+
+    _: KW_ONLY
+    decimals: int | None = 2
+
+
+@dataclass(frozen=True)
+class Whole(Number):
+    """A whole number."""
+
+    _: KW_ONLY
+    decimals: int | None = 0
+
+
+@dataclass(frozen=True)
+class Choice(Column):
+    """One of a few words."""
+
+    _: KW_ONLY
+    options: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class YesNo(Column):
+    """A truth value."""
+
+
+@dataclass(frozen=True)
+class Date(Column):
+    """A calendar day."""
+
+
+@dataclass(frozen=True)
+class Period(Column):
+    """A label from the Periods table, or without that table a whole number from 1 to MOST_PERIODS.
+
+    Models receive its position, from 1. Results show its label.
+    """

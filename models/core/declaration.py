@@ -1,0 +1,149 @@
+"""Tables and models, declared once. Validation, workbooks, formulas and docs are derived from these."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from .columns import Choice, Column, Number, Period, Text, Whole
+from .problem import Problem
+
+if TYPE_CHECKING:
+    from .inputs import Inputs
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Table:
+    """An input or result table.
+
+    An input table with one value may be typed long or as a matrix, with its last key across the header;
+    `matrix` says which a new workbook uses. An `optional` input may be absent or empty, and an `optional`
+    result is not part of every plan. An input that `may_be_empty` must be there but needs no rows. A result
+    may omit declared columns, and a `matrix` result adds its own after them.
+    """
+
+    name: str
+    help: str
+    _: KW_ONLY
+    keys: Sequence[Column] = ()
+    values: Sequence[Column] = ()
+    optional: bool = False
+    may_be_empty: bool = False
+    matrix: bool = False
+
+    @property
+    def columns(self) -> list[Column]:
+        return [*self.keys, *self.values]
+
+    @property
+    def file_name(self) -> str:
+        return self.name.lower().replace(" ", "_") + ".csv"
+
+    def column(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
+
+
+@dataclass(frozen=True)
+class InputRule:
+    """A check across rows or tables. It runs whenever the tables that it needs were read without error."""
+
+    needs: tuple[str, ...]
+    problems: Callable[[Inputs], Iterable[Problem]]
+
+
+def input_rule(*needs: str) -> Callable[[Callable[[Inputs], Iterable[Problem]]], InputRule]:
+    """Declare an InputRule that reads the named tables, of which "Settings" may be one."""
+    return lambda problems: InputRule(needs, problems)
+
+
+@dataclass(frozen=True)
+class Calculator:
+    """A plain function that the add-in offers as a formula.
+
+    `arguments` holds one line of help for each parameter, in order. Parameters are annotated `float`, `str`
+    or `Sequence[float]` (a range), optionally `| None`; those with a default may be left out. The function
+    raises ValueError, in the user's words, for arguments that make no sense.
+    """
+
+    name: str
+    help: str
+    function: Callable[..., float]
+    arguments: Sequence[str]
+
+
+PERIODS = Table(
+    "Periods",
+    "Names or dates for the periods, in order. Leave it empty to number them 1, 2, 3 and so on.",
+    keys=[Period("Period", "A name such as Jan, or a date.")],
+    optional=True,
+)
+
+COMMON_SETTINGS: tuple[Column, ...] = (
+    Text("Model", "Which Planbook model these sheets are for. Do not change it."),
+    Whole("Format", "The version of these tables. Do not change it.", default=FORMAT, at_least=1),
+    Number(
+        "Time limit", "Stop and keep the best plan after this long.", default=60.0, above=0, unit="seconds"
+    ),
+    Number(
+        "Gap",
+        "Stop once the plan is proved to be within this share of the best possible.",
+        default=0.0001,
+        at_least=0,
+        below=1,
+        percent=True,
+    ),
+    Choice("Solver", "glpk is built in; highs is an extra.", default="glpk", options=("glpk", "highs")),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """Everything that is known of a model without importing its maths.
+
+    `decides` is a sentence or two for the Start sheet, and `source` cites the study by author and title.
+    """
+
+    name: str
+    package: str
+    title: str
+    decides: str
+    source: str
+    objective: Number
+    maximise: bool = False
+    settings: Sequence[Column]
+    inputs: Sequence[Table]
+    rules: Sequence[InputRule] = ()
+    results: Sequence[Table]
+    figures: Sequence[Number]
+    calculators: Sequence[Calculator] = ()
+
+    @property
+    def all_settings(self) -> list[Column]:
+        """The settings in the order of the Settings sheet: Model first, the solver's last."""
+        return [COMMON_SETTINGS[0], *self.settings, *COMMON_SETTINGS[2:], COMMON_SETTINGS[1]]
+
+    @property
+    def all_inputs(self) -> list[Table]:
+        """The model's own input tables, and those that every model has."""
+        return list(self.inputs)
+
+    @property
+    def all_results(self) -> list[Table]:
+        """The model's own result tables, and those that every model has."""
+        return list(self.results)
+
+    def table(self, name: str) -> Table:
+        return {table.name: table for table in (*self.all_results, *self.all_inputs)}[name]
+
+    def has_part(self, name: str) -> bool:
+        return importlib.util.find_spec(f"{self.package}.{name}") is not None
+
+    def part(self, name: str) -> ModuleType:
+        """Import `model`, `search`, `report` or `check` from the model's folder, only when it is needed."""
+        return importlib.import_module(f"{self.package}.{name}")

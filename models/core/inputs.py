@@ -1,0 +1,66 @@
+"""A model's validated input, which remembers the cell that each value came from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import TYPE_CHECKING, Any, Protocol
+
+from .catalogue import find_model
+from .declaration import Model
+from .problem import Place, Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PeriodLabel = int | str | date
+
+
+class Origin(Protocol):
+    """Where one table's values stand in the user's sheets. It must be small, and survive pickling."""
+
+    def place(self, row: int | None, column: str | None) -> Place:
+        """A value's cell; without a column the row's first key, and without a row the header."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Every declared table and setting, with defaults filled in.
+
+    Tables are long, in the user's row order, indexed 0, 1, 2, …, with exactly the declared columns; an absent
+    optional table has no rows. Labels, choices and text are `str` (None when not given), in object columns.
+    Numbers are float64: NaN when not given and infinity for no limit. Whole numbers are int64, or float64
+    where the declaration allows either of those. A Period is its int64 position, from 1, in `periods`.
+    A setting that is not given is None.
+    """
+
+    model_name: str
+    settings: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+    periods: tuple[PeriodLabel, ...] = ()
+    origins: Mapping[str, Origin] = field(default_factory=dict)
+
+    @property
+    def model(self) -> Model:
+        return find_model(self.model_name)
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self.tables[table]
+
+    def place(self, table: str, row: int | None = None, column: str | None = None) -> Place:
+        origin = self.origins.get(table)
+        return origin.place(row, column) if origin else Place(table)
+
+    def setting_place(self, setting: str) -> Place:
+        """A setting's value cell, or just the sheet when the setting has no row."""
+        return self.place("Settings", 0, setting)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What came of reading a source. `inputs` is None exactly when there are errors among the problems."""
+
+    model: Model | None
+    inputs: Inputs | None
+    problems: list[Problem]

@@ -1,0 +1,1 @@
+"""From a Pyomo model to GLPK or HiGHS, and the process that guards them."""

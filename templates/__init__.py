@@ -1,0 +1,1 @@
+"""What a workbook looks like: sheet layout, styles and charts."""

@@ -1,0 +1,160 @@
+"""A description of sheets, which both a file and a live workbook can be written from.
+
+Rows and columns count from 1. A `str` is always text, never a formula.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Literal
+
+from ..models.core.chart import ChartKind
+
+Value = str | float | int | bool | date | datetime | None
+
+
+@dataclass(frozen=True)
+class Style:
+    """Colours are RRGGBB. `border` is the colour of a thin line below the cell."""
+
+    number_format: str = "General"
+    size: float = 11
+    bold: bool = False
+    italic: bool = False
+    underline: bool = False
+    colour: str | None = None
+    fill: str | None = None
+    border: str | None = None
+    horizontal: Literal["left", "center", "right"] | None = None
+    vertical: Literal["top", "center"] | None = None
+    wrap: bool = False
+    indent: int = 0
+
+
+@dataclass(frozen=True)
+class Area:
+    """A rectangle of cells, with both corners included."""
+
+    sheet: str
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A single cell, merged over `span` columns. `link` is a place in this workbook to jump to."""
+
+    row: int
+    column: int
+    value: Value
+    style: Style = Style()
+    span: int = 1
+    link: Area | None = None
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of values below a header, with one style for each column.
+
+    With a `name` it is an Excel Table: its headers are unique text, and without rows it gets one empty row.
+    """
+
+    top: int
+    left: int
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Value]]
+    header_styles: Sequence[Style]
+    styles: Sequence[Style]
+    name: str | None = None
+    table_style: str = "TableStyleLight1"
+
+
+@dataclass(frozen=True)
+class Validation:
+    """A drop-down or range check, in the terms of Excel's data validation. Formulas have no leading "="."""
+
+    area: Area
+    kind: Literal["list", "decimal", "whole", "date", "custom", "none"]
+    formula1: str = ""
+    formula2: str = ""
+    operator: str = "between"
+    title: str = ""
+    prompt: str = ""
+    error: str = ""
+    strict: bool = True
+
+
+@dataclass(frozen=True)
+class DrawnSeries:
+    """A series of a native chart. `categories` holds the x values on a map."""
+
+    name: Area
+    categories: Area
+    values: Area
+    colour: str
+    line: bool = False
+    labels: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class DrawnChart:
+    """A native chart that covers the cells of `area`, and draws on cells of the same Update."""
+
+    area: Area
+    title: str
+    kind: ChartKind
+    series: Sequence[DrawnSeries]
+    category_title: str = ""
+    value_title: str = ""
+    number_format: str = "General"
+    category_format: str = "General"
+
+
+@dataclass
+class Sheet:
+    """A whole sheet. Widths are in characters and heights in points; `freeze` is (rows, columns) kept in view.
+
+    `cells` are laid over `grids`. A `result` sheet is marked as ours, so that a later solve may replace it.
+    """
+
+    name: str
+    tab_colour: str
+    result: bool = False
+    cells: list[Cell] = field(default_factory=list)
+    grids: list[Grid] = field(default_factory=list)
+    charts: list[DrawnChart] = field(default_factory=list)
+    validations: list[Validation] = field(default_factory=list)
+    widths: dict[int, float] = field(default_factory=dict)
+    heights: dict[int, float] = field(default_factory=dict)
+    freeze: tuple[int, int] = (0, 0)
+    gridlines: bool = False
+    landscape: bool = True
+
+
+@dataclass(frozen=True)
+class Patch:
+    """New content for a few cells of a result sheet, which keeps everything else.
+
+    Where the workbook lacks that sheet, `otherwise` is added; without one the patch is dropped.
+    """
+
+    sheet: str
+    cells: Sequence[Cell]
+    otherwise: Sheet | None = None
+
+
+@dataclass
+class Update:
+    """What one run changes in a workbook.
+
+    `sheets` are replaced or added. `if_present` are only replaced: an optional result that this run does not
+    have must not show an earlier run's rows.
+    """
+
+    sheets: list[Sheet] = field(default_factory=list)
+    if_present: list[Sheet] = field(default_factory=list)
+    patches: list[Patch] = field(default_factory=list)

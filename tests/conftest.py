@@ -1,0 +1,49 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import SHARED
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+# For each marker: whether what it needs is here, and the reason to skip when it is not.
+NEEDS = {
+    "shared": (SHARED.is_dir(), "the reference cases in ../shared are absent"),
+    "libreoffice": (shutil.which("soffice"), "LibreOffice is not installed"),
+    "office": (
+        all(map(shutil.which, ["soffice", "Xvfb", "xdotool"])),
+        "LibreOffice, Xvfb or xdotool is not installed",
+    ),
+    "postgres": (os.environ.get("PLANBOOK_TEST_POSTGRES"), "PLANBOOK_TEST_POSTGRES names no server"),
+}
+
+
+def pytest_runtest_setup(item):
+    for marker, (present, reason) in NEEDS.items():
+        if not present and item.get_closest_marker(marker):
+            pytest.skip(reason)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """In CI everything is installed, so a skip means that something was not tested."""
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True, scope="session")
+def logs_stay_out_of_home(tmp_path_factory):
+    os.environ["PLANBOOK_LOG_DIR"] = str(tmp_path_factory.mktemp("logs"))
