@@ -97,3 +97,10 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective == bound:
         return 0.0
     return abs(objective - bound) / abs(objective) if objective else None
+
+
+def is_proved(objective: float | None, bound: float | None, gap: float) -> bool:
+    """Whether the bound is within the gap of the objective, or as near as the engines can tell."""
+    if objective is None or bound is None:
+        return False
+    return abs(objective - bound) <= max(gap, 1e-7) * abs(objective) + 1e-9

@@ -1,0 +1,36 @@
+"""Solving from Python."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from .catalogue import find_model
+from .problem import Refused
+from .result import Result
+
+
+def solve(
+    model: str,
+    tables: Mapping[str, Any],
+    *,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    solver: str | None = None,
+) -> Result:
+    """Solve a model from its input tables, given as DataFrames by name. "Settings" may be a dict.
+
+    Bad input does not raise: the result's status is "invalid", and its problems name the cells.
+    """
+    from ..solver.worker import warm_up
+
+    warm_up()
+    # Imported late, so that importing the package stays quick and the worker's imports overlap ours.
+    from .reading import read_frames
+    from .run import solve_reading
+
+    try:
+        declared = find_model(model)
+    except Refused as refusal:
+        return Result.invalid(None, refusal.problems)
+    return solve_reading(read_frames(declared, tables), time_limit=time_limit, gap=gap, solver=solver)

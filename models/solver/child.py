@@ -1,0 +1,51 @@
+"""The solver's process: it imports the heavy libraries, then runs the jobs that its parent sends."""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import os
+import threading
+import traceback
+
+from . import lifeline
+from .channel import Channel
+from .worker import Done, Failed, Ready
+
+_PRELOADED = ("pandas", ".linear", ".glpk", ".job")
+
+
+def main() -> None:
+    lifeline.end_with_parent()
+    # The pipes move to private descriptors, so that whatever a library prints cannot corrupt them.
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    # Collecting cycles among millions of Pyomo objects that all stay alive would take a third of the time.
+    gc.set_threshold(200_000, 50, 50)
+    for name in _PRELOADED:
+        importlib.import_module(name, __package__)
+    gc.freeze()
+
+    channel = Channel(outgoing)
+
+    def listen() -> None:
+        try:
+            channel.listen(incoming)
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    channel.send(Ready())
+    while True:
+        try:
+            job, arguments = channel.receive(None)
+            channel.send(Done(job(channel, *arguments)))
+        except Exception as failure:
+            channel.send(Failed(f"{type(failure).__name__}: {failure}", traceback.format_exc()))
+        job = arguments = None
+        gc.collect()
+
+
+if __name__ == "__main__":
+    main()
