@@ -116,9 +116,11 @@ class DrawnChart:
 
 @dataclass
 class Sheet:
-    """A whole sheet. Widths are in characters and heights in points; `freeze` is (rows, columns) kept in view.
+    """A whole sheet. Widths are in characters and heights in points; `freeze` is (rows, columns) in view.
 
     `cells` are laid over `grids`. A `result` sheet is marked as ours, so that a later solve may replace it.
+    `column_styles` format the cells that are not written, so that rows typed later behave like the others.
+    A sheet prints one page wide, and with `one_page` also one page tall.
     """
 
     name: str
@@ -133,6 +135,8 @@ class Sheet:
     freeze: tuple[int, int] = (0, 0)
     gridlines: bool = False
     landscape: bool = True
+    column_styles: dict[int, Style] = field(default_factory=dict)
+    one_page: bool = False
 
 
 @dataclass(frozen=True)

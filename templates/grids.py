@@ -1,0 +1,174 @@
+"""Columns of values as cells: their types, styles and widths. Inputs and results share this."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+from math import isinf
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..models.core.columns import Column, Date, Number, Period
+from . import look
+from .measure import text_width, widest
+from .number_formats import DATE, NumberFormat
+from .page import HEADER_ROW, UNITS_ROW
+from .sheet import Cell, Grid, Sheet, Style, Value
+from .wording import UNLIMITED, yes_no
+
+ChooseFormat = Callable[[Number, ArrayLike], NumberFormat]
+
+_WIDEST_TEXT = 60
+# The indents, and the filter button that Excel draws over the right end of a header.
+_HEADER_MARGIN = 5
+_VALUE_MARGIN = 3.5
+
+
+@dataclass(frozen=True)
+class GridColumn:
+    """One column, ready to be placed. `caption` stands in small print above its header."""
+
+    header: str
+    values: Sequence[Value]
+    style: Style
+    width: float
+    caption: str = ""
+
+
+def cell_value(value: object) -> Value:
+    """A value from a DataFrame, as a type that a cell can hold."""
+    if isinstance(value, str):
+        return str(value)
+    if value is None or value is pd.NA or value != value:
+        return None
+    if isinstance(value, bool | np.bool_):
+        return yes_no(value)
+    if isinstance(value, int | np.integer):
+        return int(value)
+    if isinstance(value, float | np.floating):
+        if isinf(value):
+            return UNLIMITED if value > 0 else f"minus {UNLIMITED}"
+        return float(value)
+    if isinstance(value, datetime):
+        moment = datetime.combine(value.date(), value.time())
+        return moment.date() if moment.time() == time() else moment
+    return value if isinstance(value, date) else str(value)
+
+
+def cell_values(series: pd.Series) -> list[Value]:
+    values = series.tolist()
+    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf":
+        for position in np.flatnonzero(~np.isfinite(series.to_numpy())).tolist():
+            values[position] = cell_value(values[position])
+        return values
+    return [value if type(value) is str else cell_value(value) for value in values]
+
+
+def header_text(label: object) -> str:
+    value = cell_value(label)
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return "" if value is None else str(value)
+
+
+def grid_column(column: Column, values: Sequence[Value], choose: ChooseFormat) -> GridColumn:
+    if isinstance(column, Number):
+        numbers = [value for value in values if isinstance(value, int | float)]
+        shown = choose(column, numbers)
+        texts = widest(value for value in values if isinstance(value, str))
+        style = replace(look.ROW, number_format=shown.code, horizontal="right", indent=2)
+        return GridColumn(column.name, values, style, max(shown.width, texts), column.unit)
+    distinct = dict.fromkeys(values)
+    style = look.ROW
+    if isinstance(column, Date) or any(isinstance(value, date) for value in distinct):
+        if any(isinstance(value, int | float) for value in distinct):
+            # Under a date format, a period called 3 would show as a day in 1900.
+            values = [header_text(value) if isinstance(value, date) else value for value in values]
+        else:
+            style = replace(style, number_format=DATE)
+    width = widest(str(value) for value in distinct if value is not None)
+    if isinstance(column, Date | Period) and style.number_format == DATE:
+        width = max(width, len(DATE) + 1)
+    if width > _WIDEST_TEXT:
+        style, width = replace(style, wrap=True), _WIDEST_TEXT
+    return GridColumn(column.name, values, style, width, column.unit)
+
+
+def matrix_columns(
+    column: Number, headers: Sequence[str], values: Sequence[Sequence[Value]], choose: ChooseFormat
+) -> list[GridColumn]:
+    """Columns of one quantity, which share a format and a width."""
+    whole = grid_column(column, [value for one in values for value in one], choose)
+    return [
+        GridColumn(header, one, whole.style, whole.width) for header, one in zip(headers, values, strict=True)
+    ]
+
+
+def table_name(name: str) -> str:
+    """The name of a sheet's Excel Table."""
+    return re.sub(r"\W", "_", name)
+
+
+def as_grid(name: str | None, columns: Sequence[GridColumn], header: Style, top: int = HEADER_ROW) -> Grid:
+    return Grid(
+        top=top,
+        left=1,
+        headers=_unique([column.header for column in columns]),
+        rows=list(zip(*(column.values for column in columns), strict=True)),
+        header_styles=[
+            replace(header, horizontal=column.style.horizontal, indent=column.style.indent)
+            for column in columns
+        ],
+        styles=[column.style for column in columns],
+        name=name and table_name(name),
+    )
+
+
+def _unique(headers: Sequence[str]) -> list[str]:
+    """Excel repairs a file in which a Table's headers are empty, or equal but for their case."""
+    unique: dict[str, str] = {}
+    for header in headers:
+        text = stem = header[:240] or "Column"
+        copy = 1
+        while text.casefold() in unique:
+            copy += 1
+            text = f"{stem} ({copy})"
+        unique[text.casefold()] = text
+    return list(unique.values())
+
+
+def fit_widths(sheet: Sheet, columns: Sequence[GridColumn]) -> None:
+    """Widen the sheet's columns, from the first, to hold these."""
+    for position, column in enumerate(columns, 1):
+        needed = max(
+            text_width(column.header) * 1.05 + _HEADER_MARGIN,
+            max(column.width, *(text_width(line, 9) for line in column.caption.split("\n"))) + _VALUE_MARGIN,
+        )
+        sheet.widths[position] = max(sheet.widths.get(position, 0), round(min(needed, 250), 1))
+
+
+def place_table(sheet: Sheet, columns: Sequence[GridColumn], header: Style, frozen_columns: int = 0) -> None:
+    """Put the sheet's Excel Table in its usual place, below its captions, and keep its header in view."""
+    sheet.grids.append(as_grid(sheet.name, columns, header))
+    fit_widths(sheet, columns)
+    lines = 0
+    for position, column in enumerate(columns, 1):
+        if column.caption:
+            style = replace(
+                look.SMALL,
+                horizontal=column.style.horizontal,
+                indent=column.style.indent,
+                vertical=None,
+                wrap="\n" in column.caption,
+            )
+            sheet.cells.append(Cell(UNITS_ROW, position, column.caption, style))
+            lines = max(lines, column.caption.count("\n") + 1)
+    sheet.heights[UNITS_ROW] = 12 * lines + 3
+    sheet.heights[HEADER_ROW] = 21
+    # Frozen columns that fill the window would leave nothing to scroll.
+    too_wide = sum(sheet.widths[position + 1] for position in range(frozen_columns)) > 80
+    sheet.freeze = (HEADER_ROW, 0 if too_wide else frozen_columns)

@@ -1,0 +1,143 @@
+"""The sheet of one input table, long or as a matrix."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..models.core.columns import MOST_PERIODS, NO_LIMIT, Column, Label, Number, Period, Text, Whole
+from ..models.core.declaration import PERIODS, Model, Table
+from ..models.core.inputs import Inputs
+from . import look
+from .grids import GridColumn, as_grid, cell_values, grid_column, header_text, matrix_columns, place_table
+from .number_formats import TEXT, input_format
+from .page import HEADER_ROW, HELP_ROW, LAST_ROW, STATUS_ROW, UNITS_ROW, add_line, titled_sheet
+from .sheet import Area, Cell, Grid, Sheet, Style, Value
+from .validations import referred_position, validation_for
+from .wording import UNLIMITED, when_empty
+
+_STARTER_PERIODS = 12
+_SPARE_ROWS = 5000
+_SPARE_COLUMNS = 100
+_ROOM_FOR_A_NAME = 16
+_ROOM_FOR_A_NUMBER = 10
+_MOST_MATRIX_CELLS = 5_000_000
+
+
+def input_grid(model: Model, table: Table, inputs: Inputs | None) -> Grid:
+    """An input table's header and rows, as a new workbook has them."""
+    return as_grid(table.name, _matrix(model, table, inputs) or _long(table, inputs), look.INPUT_HEADER)
+
+
+def input_sheet(model: Model, table: Table, inputs: Inputs | None) -> Sheet:
+    sheet = titled_sheet(table.name, look.INPUT_TAB)
+    sheet.gridlines = True
+    matrix = _matrix(model, table, inputs)
+    columns = matrix or _long(table, inputs)
+    declared = table.keys[:-1] if matrix else table.columns
+    place_table(sheet, columns, look.INPUT_HEADER, frozen_columns=len(declared) if matrix else 0)
+    for position, column in enumerate(columns, 1):
+        style = column.style
+        sheet.column_styles[position] = Style(
+            style.number_format, horizontal=style.horizontal, indent=style.indent
+        )
+
+    bottom = min(LAST_ROW, HEADER_ROW + len(columns[0].values) + _SPARE_ROWS)
+    named_periods = inputs is not None and len(inputs.tables.get(PERIODS.name, ())) > 0
+    for position, one in enumerate(declared, 1):
+        area = Area(table.name, HEADER_ROW + 1, position, bottom, position)
+        sheet.validations.append(validation_for(model, one, area, named_periods))
+    hints = ["This table is optional: it may stay empty." if table.optional else ""]
+    if matrix:
+        value, across = table.values[0], table.keys[-1]
+        area = Area(table.name, HEADER_ROW + 1, len(declared) + 1, bottom, len(columns) + _SPARE_COLUMNS)
+        sheet.validations.append(validation_for(model, value, area))
+        caption = f"{value.name}{f' ({value.unit})' if value.unit else ''} by {across.name.lower()} →"
+        sheet.cells.append(Cell(UNITS_ROW, area.left, caption, replace(look.SMALL, bold=True, vertical=None)))
+        sheet.heights[UNITS_ROW] = max(sheet.heights[UNITS_ROW], 15)
+        hints.append(f"Each column is one {across.name.lower()}. To add one, type its header after the last.")
+    add_line(sheet, HELP_ROW, table.help)
+    sheet.heights[STATUS_ROW] = 3
+    add_line(sheet, STATUS_ROW, " ".join(hints).strip(), look.SMALL)
+    return sheet
+
+
+def _frame(table: Table, inputs: Inputs | None) -> pd.DataFrame:
+    if inputs is None or table.name not in inputs.tables:
+        return pd.DataFrame(columns=[column.name for column in table.columns])
+    return inputs[table.name]
+
+
+def _long(table: Table, inputs: Inputs | None) -> list[GridColumn]:
+    frame = _frame(table, inputs)
+    return [_column(column, frame[column.name], inputs) for column in table.columns]
+
+
+def _column(column: Column, series: pd.Series, inputs: Inputs | None) -> GridColumn:
+    values = cell_values(series)
+    if isinstance(column, Period) and inputs is not None:
+        values = [
+            inputs.periods[int(value) - 1] if isinstance(value, int | float) else None for value in values
+        ]
+    elif isinstance(column, Number) and column.default == NO_LIMIT:
+        values = [None if value == UNLIMITED else value for value in values]
+    laid = grid_column(column, values, input_format)
+    if isinstance(column, Label | Text):
+        laid = replace(laid, style=replace(laid.style, number_format=TEXT))
+    empty = when_empty(column) if column.default != 0 or column.empty else ""
+    room = _ROOM_FOR_A_NAME if isinstance(column, Label | Text) else _ROOM_FOR_A_NUMBER
+    # A longer meaning would widen the column for its own sake; the prompt has it.
+    caption = [column.unit, f"empty: {empty}" if 0 < len(empty) <= 24 else ""]
+    return replace(laid, width=max(laid.width, room), caption="\n".join(filter(None, caption)))
+
+
+def _matrix(model: Model, table: Table, inputs: Inputs | None) -> list[GridColumn] | None:
+    """The table with its last key across, or None where that would not read back as the same table."""
+    if not table.matrix or len(table.keys) < 2 or len(table.values) != 1:
+        return None
+    *down, across = table.keys
+    value = table.values[0]
+    frame = _frame(table, inputs)
+    labels, headers = _across(model, across, frame[across.name], inputs)
+    names = [header.casefold() for header in (*headers, *(column.name for column in table.columns))]
+    if not isinstance(value, Number) or not 0 < len(headers) <= MOST_PERIODS:
+        return None
+    if len(set(names)) < len(names) or max(map(len, names)) > 200 or frame[value.name].isna().any():
+        return None
+    row_keys = frame[[key.name for key in down]]
+    rows = row_keys.drop_duplicates()
+    if len(rows) * len(headers) > _MOST_MATRIX_CELLS:
+        return None
+    numbers = np.full((len(rows), len(headers)), np.nan)
+    row_of = row_keys.groupby(list(row_keys), sort=False, dropna=False).ngroup().to_numpy(dtype=int)
+    numbers[row_of, pd.Index(labels).get_indexer(frame[across.name])] = frame[value.name].to_numpy(
+        dtype=float
+    )
+    cells = [cell_values(pd.Series(one)) for one in numbers.T]
+    body = matrix_columns(value, headers, cells, input_format)
+    return [
+        *(_column(key, rows[key.name], inputs) for key in down),
+        *(replace(column, width=max(column.width, 6)) for column in body),
+    ]
+
+
+def _across(
+    model: Model, key: Column, used: pd.Series, inputs: Inputs | None
+) -> tuple[list[Value], list[str]]:
+    """A matrix's columns, as the model knows them and as headers. Unused ones are there to be filled in."""
+    labels: list[Value] = list(dict.fromkeys(used.tolist()))
+    if isinstance(key, Period):
+        periods = inputs.periods if inputs and inputs.periods else range(1, _STARTER_PERIODS + 1)
+        return list(range(1, len(periods) + 1)), [header_text(period) for period in periods]
+    if isinstance(key, Whole):
+        last = used.max() if labels else _STARTER_PERIODS
+        if last <= MOST_PERIODS:
+            labels = sorted({*used.tolist(), *range(max(1, int(key.at_least or 1)), int(last) + 1)})
+    elif isinstance(key, Label) and key.refers_to and inputs is not None:
+        referred = model.table(key.refers_to)
+        if position := referred_position(model, key):
+            known = inputs[referred.name][referred.keys[position - 1].name].tolist()
+            labels = list(dict.fromkeys([*known, *labels]))
+    return labels, [header_text(label) for label in labels]

@@ -1,0 +1,71 @@
+"""What a solve or a check changes in a workbook."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from ..models.core.catalogue import all_models, find_model
+from ..models.core.declaration import Model, Table
+from ..models.core.problem import Problem, has_errors
+from ..models.core.result import Result
+from .charts import CHART_DATA
+from .page import moment_text
+from .problems_sheet import problems_sheet
+from .sheet import Sheet, Update
+from .summary_sheet import failed_summary, solved_summary
+from .table_sheet import out_of_date_patch, solved_status, table_sheet
+
+
+def result_update(model: Model | None, result: Result, solved_at: datetime) -> Update:
+    """A plan replaces every result sheet. A failure keeps the last plan, and marks it as out of date."""
+    if not result.has_plan:
+        return _failure_update(model, result, solved_at)
+    model = model or find_model(result.model or "")
+    summary, chart_data = solved_summary(model, result, solved_at)
+    update = Update([summary])
+    absent = f"The solve of {moment_text(solved_at)} did not make this table."
+    for table in _tables(model, result):
+        if table.name in result.tables:
+            update.sheets.append(_filled(table, result, solved_at))
+        else:
+            empty = table_sheet(table, None, absent, result.notes.get(table.name, ""))
+            (update.if_present if table.optional else update.sheets).append(empty)
+    update.sheets += [problems_sheet(result.problems), chart_data]
+    return update
+
+
+def check_update(model: Model | None, problems: Sequence[Problem]) -> Update:
+    """A check makes no plan, so it changes Problems alone, in the same way for every model."""
+    return Update([problems_sheet(problems)])
+
+
+def _failure_update(model: Model | None, result: Result, solved_at: datetime) -> Update:
+    problems = result.problems
+    if result.message and not has_errors(problems):
+        problems = [Problem.error(result.message), *problems]
+    sheets = [
+        _filled(table, result, solved_at) for table in _tables(model, result) if table.name in result.tables
+    ]
+    # Without a readable Model setting, the workbook may hold the results of any model.
+    names = [table.name for one in ([model] if model else all_models()) for table in one.all_results]
+    stale = [name for name in dict.fromkeys([*names, CHART_DATA]) if name not in result.tables]
+    return Update(
+        [*sheets, problems_sheet(problems)],
+        patches=[
+            failed_summary(model, result, solved_at),
+            *(out_of_date_patch(name, solved_at) for name in stale),
+        ],
+    )
+
+
+def _tables(model: Model | None, result: Result) -> list[Table]:
+    """The declared result tables, and then any others that the result has."""
+    declared = {table.name: table for table in model.all_results} if model else {}
+    return [*declared.values(), *(Table(name, "") for name in result.tables if name not in declared)]
+
+
+def _filled(table: Table, result: Result, solved_at: datetime) -> Sheet:
+    return table_sheet(
+        table, result.tables[table.name], solved_status(solved_at), result.notes.get(table.name, "")
+    )

@@ -1,0 +1,63 @@
+"""The Settings sheet."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..models.core.columns import NO_LIMIT, Column, Label, Text
+from ..models.core.declaration import FORMAT, Model
+from ..models.core.inputs import Inputs
+from . import look
+from .grids import GridColumn, cell_value, grid_column, place_table
+from .measure import widest, wrapped_height
+from .number_formats import TEXT, input_format
+from .page import HEADER_ROW, HELP_ROW, STATUS_ROW, add_line, titled_sheet
+from .sheet import Area, Cell, Sheet, Value
+from .validations import described, validation_for
+
+SETTINGS = "Settings"
+SETTINGS_HELP = "Values that hold for the whole plan, and how long the solver may search."
+
+_HELP_WIDTH = 80
+
+
+def settings_sheet(model: Model, inputs: Inputs | None) -> Sheet:
+    sheet = titled_sheet(SETTINGS, look.INPUT_TAB)
+    settings = model.all_settings
+    fixed: dict[str, Value] = {"Model": model.name, "Format": FORMAT}
+    names = [setting.name for setting in settings]
+    values = [fixed.get(setting.name) or _value(setting, inputs) for setting in settings]
+    helps = [setting.help if setting.name in fixed else described(setting) for setting in settings]
+    value_width = 16.0
+    for row, (setting, value, help_text) in enumerate(
+        zip(settings, values, helps, strict=True), HEADER_ROW + 1
+    ):
+        laid = grid_column(setting, [value], input_format)
+        value_width = max(value_width, laid.width)
+        style = replace(laid.style, horizontal="right", indent=2, fill=look.ENTRY)
+        if setting.name in fixed:
+            style = replace(style, fill=look.PANEL, colour=look.GREY)
+        elif isinstance(setting, Label | Text):
+            style = replace(style, number_format=TEXT)
+        sheet.cells.append(Cell(row, 2, value, style))
+        sheet.heights[row] = max(21, wrapped_height(help_text, _HELP_WIDTH, look.ROW_HELP.size))
+        if setting.name not in fixed:
+            # The help stands beside the cell, where a prompt would only cover it.
+            check = validation_for(model, setting, Area(SETTINGS, row, 2, row, 2))
+            if check.kind != "none":
+                sheet.validations.append(replace(check, prompt=""))
+    columns = [
+        GridColumn("Setting", names, replace(look.ROW, bold=True), widest(names) * 1.05 + 2),
+        GridColumn("Value", values, replace(look.ROW, horizontal="right", indent=2), value_width),
+        GridColumn("Help", helps, look.ROW_HELP, _HELP_WIDTH),
+    ]
+    place_table(sheet, columns, look.INPUT_HEADER)
+    add_line(sheet, HELP_ROW, SETTINGS_HELP)
+    sheet.heights[STATUS_ROW] = 3
+    return sheet
+
+
+def _value(setting: Column, inputs: Inputs | None) -> Value:
+    default = None if setting.required else setting.default
+    value = default if inputs is None else inputs.settings.get(setting.name, default)
+    return None if value == default == NO_LIMIT else cell_value(value)

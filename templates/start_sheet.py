@@ -1,0 +1,93 @@
+"""The Start sheet: what the workbook is for, how to use it, and a way to every other sheet."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..models.core.declaration import Model
+from . import look
+from .catalogue import Example
+from .charts import CHART_DATA, CHART_DATA_HELP
+from .measure import wrapped_height
+from .page import titled_sheet
+from .problems_sheet import PROBLEMS, PROBLEMS_HELP
+from .settings_sheet import SETTINGS, SETTINGS_HELP
+from .sheet import Area, Cell, Sheet, Style
+from .summary_sheet import SUMMARY, SUMMARY_HELP
+from .wording import sentence
+
+START = "Start"
+# Kept empty for the Check and Solve buttons of a workbook with macros.
+BUTTONS = Area(START, top=9, left=1, bottom=9, right=2)
+
+_WIDTHS = {1: 24.0, 2: 16.0, 3: 80.0}
+_STEPS = (
+    ("1  Fill in", "Type or paste your data into the sheets with amber tabs. Select a cell to see its help."),
+    (
+        "2  Solve",
+        "Press Solve on the Planbook ribbon. Without the add-in, save and close this workbook, "
+        "and run planbook solve with its file name in a terminal.",
+    ),
+    (
+        "3  Read the plan",
+        "Start at Summary; the other blue tabs have the detail. If the input needs mending, "
+        "Problems links to each cell.",
+    ),
+)
+
+
+def start_sheet(model: Model, example: Example | None) -> Sheet:
+    sheet = titled_sheet(START, look.START_TAB, title=model.title)
+    sheet.widths.update(_WIDTHS)
+    sheet.landscape, sheet.one_page = False, True
+    _text(sheet, 2, 1, model.decides, replace(look.PARAGRAPH, size=12))
+    sheet.heights.update({3: 3, 4: 10})
+    if example:
+        text = f"This workbook started from the example {example.name}. {example.description}"
+        _text(sheet, 3, 1, text, replace(look.HELP, wrap=True))
+
+    _heading(sheet, 5, "Three steps")
+    for row, (step, text) in enumerate(_STEPS, 6):
+        sheet.cells.append(Cell(row, 1, step, replace(look.ROW, bold=True, colour=look.NAVY)))
+        _text(sheet, row, 2, text, replace(look.ROW, wrap=True))
+        sheet.heights[row] = max(sheet.heights[row], 34)
+    sheet.heights[BUTTONS.top] = 36
+
+    row = BUTTONS.bottom + 1
+    _heading(sheet, row, "The sheets")
+    for name, kind, help_text in _contents(model):
+        row += 1
+        fill = look.ENTRY if "nput" in kind else look.PLAIN_BANNER.fill
+        sheet.cells.append(Cell(row, 1, name, look.LINK, link=Area(name, 1, 1, 1, 1)))
+        sheet.cells.append(Cell(row, 2, kind, replace(look.ROW_HELP, fill=fill)))
+        _text(sheet, row, 3, help_text, look.ROW_HELP)
+
+    _heading(sheet, row + 2, "Source")
+    _text(sheet, row + 3, 1, sentence(model.source), replace(look.ROW_HELP, border=None))
+    return sheet
+
+
+def _contents(model: Model) -> list[tuple[str, str, str]]:
+    return [
+        (SETTINGS, "Input", SETTINGS_HELP),
+        *(
+            (table.name, "Optional input" if table.optional else "Input", table.help)
+            for table in model.all_inputs
+        ),
+        (SUMMARY, "Result", SUMMARY_HELP),
+        *((table.name, "Result", table.help) for table in model.all_results if not table.optional),
+        (PROBLEMS, "Result", PROBLEMS_HELP),
+        (CHART_DATA, "Result", CHART_DATA_HELP),
+    ]
+
+
+def _heading(sheet: Sheet, row: int, text: str) -> None:
+    sheet.cells.append(Cell(row, 1, text, look.HEADING, span=len(_WIDTHS)))
+    sheet.heights[row] = 22
+
+
+def _text(sheet: Sheet, row: int, column: int, text: str, style: Style) -> None:
+    """Wrapped text from this column to the last."""
+    widths = [width for position, width in _WIDTHS.items() if position >= column]
+    sheet.cells.append(Cell(row, column, text, style, span=len(widths)))
+    sheet.heights[row] = max(19, wrapped_height(text, sum(widths), style.size))

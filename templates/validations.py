@@ -1,0 +1,93 @@
+"""Drop-downs, range checks and prompts for input cells. They only help: a solve checks everything anew."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..models.core.columns import Choice, Column, Date, Label, Number, Period, Whole, YesNo
+from ..models.core.declaration import PERIODS, Model
+from .measure import shortened
+from .page import HEADER_ROW, column_letters
+from .sheet import Area, Validation
+from .wording import UNLIMITED, accepted, allows_unlimited, sentence, when_empty
+
+# Excel refuses a file with longer texts than these.
+_LONGEST_TITLE = 32
+_LONGEST_TEXT = 255
+_LAST_LISTED_ROW = 100_000
+
+_OPERATORS = {">=": "greaterThanOrEqual", ">": "greaterThan", "<=": "lessThanOrEqual", "<": "lessThan"}
+
+
+def validation_for(model: Model, column: Column, area: Area, named_periods: bool = False) -> Validation:
+    plain = Validation(
+        area,
+        "none",
+        title=shortened(column.name, _LONGEST_TITLE),
+        prompt=shortened(described(column), _LONGEST_TEXT),
+        error=shortened(f"{column.name} must be {accepted(column)}.", _LONGEST_TEXT),
+    )
+    match column:
+        case Number():
+            return _range_check(plain, column)
+        case YesNo():
+            return replace(plain, kind="list", formula1='"yes,no"')
+        case Choice():
+            return replace(plain, kind="list", formula1=f'"{",".join(column.options)}"')
+        case Date():
+            return replace(plain, kind="date", formula1="1", operator=_OPERATORS[">="])
+        case Period() if named_periods and area.sheet != PERIODS.name:
+            return _drop_down(plain, PERIODS.name, 1)
+        case Label() if column.refers_to:
+            position = referred_position(model, column)
+            table = model.table(column.refers_to)
+            # The last key of a matrix runs across its header, where no column lists it.
+            if position and not (table.matrix and position == len(table.keys)):
+                return _drop_down(plain, table.name, position)
+    return plain
+
+
+def described(column: Column) -> str:
+    """A column's help, with its unit and what an empty cell means."""
+    unit = column.unit and f"Unit: {column.unit}."
+    empty = when_empty(column) and sentence(f"Empty: {when_empty(column)}")
+    return " ".join(part for part in (column.help, unit, empty) if part)
+
+
+def referred_position(model: Model, column: Label) -> int | None:
+    """Which key of the referred table, from 1, holds this column's labels."""
+    keys = model.table(column.refers_to).keys if column.refers_to else ()
+    for position, key in enumerate(keys, 1):
+        if isinstance(key, Label) and (key.domain or key.name) == (column.domain or column.name):
+            return position
+    return None
+
+
+def _drop_down(plain: Validation, table: str, position: int) -> Validation:
+    """The list hangs from the header, so that it follows rows that are added and survives those deleted."""
+    letters = column_letters(position)
+    header = f"'{table}'!${letters}${HEADER_ROW}"
+    names = f"OFFSET({header},1,0,MAX(1,COUNTA({header}:${letters}${_LAST_LISTED_ROW})-1),1)"
+    # Only a warning: people often type a new name here first, and add it to its own table afterwards.
+    error = f"This is not in {table} yet. Add it there before you solve."
+    return replace(plain, kind="list", formula1=names, error=error, strict=False)
+
+
+def _range_check(plain: Validation, column: Number) -> Validation:
+    declared = {">=": column.at_least, ">": column.above, "<=": column.at_most, "<": column.below}
+    bounds = {sign: f"{bound:.15G}" for sign, bound in declared.items() if bound is not None}
+    whole = isinstance(column, Whole)
+    if not allows_unlimited(column):
+        native = replace(plain, kind="whole" if whole else "decimal")
+        if len(bounds) == 1:
+            ((sign, bound),) = bounds.items()
+            return replace(native, formula1=bound, operator=_OPERATORS[sign])
+        if bounds.keys() == {">=", "<="}:
+            return replace(native, formula1=bounds[">="], formula2=bounds["<="])
+    cell = f"{column_letters(plain.area.left)}{plain.area.top}"
+    tests = [f"{cell}{sign}{bound}" for sign, bound in bounds.items()]
+    if whole:
+        tests.append(f"{cell}=INT({cell})")
+    number = f"AND({','.join(tests)})" if tests else "TRUE"
+    text = f'LOWER(TRIM({cell}))="{UNLIMITED}"' if allows_unlimited(column) else "FALSE"
+    return replace(plain, kind="custom", formula1=f"IF(ISNUMBER({cell}),{number},{text})")

@@ -1,0 +1,77 @@
+"""A column's declaration in words, for prompts, help and the reference docs."""
+
+from __future__ import annotations
+
+from ..models.core.columns import NO_LIMIT, Choice, Column, Date, Label, Number, Period, Whole, YesNo
+
+UNLIMITED = "unlimited"
+
+
+def allows_unlimited(column: Number) -> bool:
+    return column.unlimited or column.default == NO_LIMIT
+
+
+def accepted(column: Column) -> str:
+    """What may be typed, as a phrase such as "a whole number, at least 1, or unlimited"."""
+    match column:
+        case Number():
+            return _accepted_number(column)
+        case Choice():
+            *others, last = column.options
+            return f"{', '.join(others)} or {last}" if others else last
+        case YesNo():
+            return "yes or no"
+        case Date():
+            return "a date"
+        case Period():
+            return "a period"
+        case Label():
+            return f"a name from {column.refers_to}" if column.refers_to else "a name"
+    return "text"
+
+
+def _accepted_number(column: Number) -> str:
+    noun = "a whole number" if isinstance(column, Whole) else "a percentage" if column.percent else "a number"
+    bounds = {
+        "at least": column.at_least,
+        "above": column.above,
+        "at most": column.at_most,
+        "below": column.below,
+    }
+    limits = [f"{words} {_number(column, bound)}" for words, bound in bounds.items() if bound is not None]
+    if column.not_above:
+        limits.append(f"not above {column.not_above}")
+    parts = [noun, " and ".join(limits), f"or {UNLIMITED}" if allows_unlimited(column) else ""]
+    return ", ".join(part for part in parts if part)
+
+
+def when_empty(column: Column) -> str:
+    """What an empty cell means, or "" where it is not allowed."""
+    default = column.default
+    if column.required:
+        return ""
+    if column.empty:
+        return column.empty
+    if default is None:
+        return "not given"
+    if isinstance(default, bool):
+        return yes_no(default)
+    if isinstance(column, Number) and isinstance(default, int | float):
+        return "no limit" if default == NO_LIMIT else _number(column, default)
+    return str(default) or "none"
+
+
+def _number(column: Number, value: float) -> str:
+    return f"{value * 100:.10g}%" if column.percent else f"{value:,.12g}"
+
+
+def yes_no(value: object) -> str:
+    return "yes" if value else "no"
+
+
+def sentence(phrase: str) -> str:
+    return f"{phrase[:1].upper()}{phrase[1:].rstrip('.')}." if phrase else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
