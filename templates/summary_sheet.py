@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from datetime import datetime
-from math import isfinite
+from math import ceil, inf, isfinite
 
 from ..models.core.columns import Number
 from ..models.core.declaration import Model
@@ -49,6 +49,11 @@ _RUN_LABELS = ("Status", "Bound", "Gap", "Solved", "Solving time")
 _VALUE = replace(look.ROW, horizontal="right")
 
 
+def figure_cell(position: int) -> str:
+    """Where a declared figure stands, counting the objective as 0."""
+    return f"B{_OBJECTIVE_ROW + position}"
+
+
 def unsolved_summary(model: Model | None) -> Sheet:
     sheet = _summary(model, None, None)
     sheet.cells += [
@@ -89,9 +94,7 @@ def failed_summary(model: Model | None, result: Result, solved_at: datetime) -> 
 
 
 def _verdict(result: Result) -> str:
-    gap = result.gap
-    # Below this, the difference is the solver's rounding.
-    within = "" if gap is None or gap < 1e-9 else f"{max(gap, 1e-6) * 100:,.{2 if gap >= 1e-4 else 4}f}%"
+    within = _gap_text(result.gap)
     if result.status == "optimal":
         text = (
             f"Optimal: this plan is proved to be {f'within {within} of ' if within else ''}the best possible."
@@ -105,6 +108,14 @@ def _verdict(result: Result) -> str:
     if result.problems:
         text += f"\nSee Problems for {counted(len(result.problems), 'warning')}."
     return text
+
+
+def _gap_text(gap: float | None) -> str:
+    """Rounded up, since it is a promise. A gap that is only the solver's rounding, or unknown, gives ""."""
+    if gap is None or not 1e-9 < gap < inf:
+        return ""
+    steps = 100 if gap >= 1e-4 else 10_000
+    return f"{ceil(gap * 100 * steps - 1e-6) / steps:,.10g}%"
 
 
 def _fitted(opening: str, reason: str, closing: str) -> str:
