@@ -1,0 +1,149 @@
+"""Columns and a totals row that a user added to one of our tables, carried over to its new rows."""
+
+from __future__ import annotations
+
+import io
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lxml import etree
+
+from .markup import decoded, letters
+from .parts import Parts, child
+from .placement import Footprint
+from .tables import OldTable, Placed
+from .values import plain
+from .worksheet import Position, Stored, Worksheet, shown_text, translated
+
+Cells = dict[Position, Stored]
+_Key = tuple[str | float, ...]
+
+
+def carry_over(
+    worksheet: Worksheet, placed: Placed, before: Footprint, date1904: bool
+) -> tuple[Cells, Cells]:
+    """Take the user's cells out of the old table: those with a new place, and those whose row is gone."""
+    old = placed.old
+    carried: Cells = {}
+    homeless: Cells = {}
+    if old is None:
+        return carried, homeless
+    was = {header.casefold(): old.box.left + offset for offset, header in enumerate(old.headers)}
+    now = {header.casefold(): placed.left + offset for offset, header in enumerate(placed.headers)}
+    for header, column in was.items() if old.has_totals else ():
+        if total := worksheet.cells.pop((old.box.bottom, column), None):
+            if header in now:
+                carried[placed.box.bottom, now[header]] = total
+            elif total.filled:
+                homeless[old.box.bottom, column] = total
+    if not placed.users_headers:
+        return carried, homeless
+    # Rows that the user typed below ours are no part of the plan, even if the table grew around them.
+    last = max(box.bottom for box in before.boxes if box.meets(old.box))
+    rows = [row for row in old.data_rows if row <= last]
+    moves = _matching_rows(worksheet, placed, rows, was, date1904)
+    for header in placed.users_headers:
+        source, target = was[header.casefold()], now[header.casefold()]
+        if old.header_rows and (title := worksheet.cells.pop((old.box.top, source), None)):
+            carried[placed.top, target] = title
+        cells = {row: cell for row in rows if (cell := worksheet.cells.pop((row, source), None))}
+        usual = _column_formula(old, source, rows, cells)
+        start = (old.data_rows.start, source)
+        if usual:
+            for row in range(placed.top + 1, placed.top + placed.height + 1):
+                carried[row, target] = _copied(usual, start, (row, target))
+        for row, cell in cells.items():
+            if row in moves and (cell.filled or not usual):
+                carried[moves[row], target] = _copied(cell, (row, source), (moves[row], target))
+            elif cell.filled and not (usual and _copied(usual, start, (row, source)).formula == cell.formula):
+                homeless[row, source] = cell
+    return carried, homeless
+
+
+def _column_formula(
+    old: OldTable, column: int, rows: Sequence[int], cells: dict[int, Stored]
+) -> Stored | None:
+    """The formula that fills the column, as it stands in the first row. LibreOffice does not declare it."""
+    first = cells.get(old.data_rows.start, Stored({}))
+    style = {name: value for name, value in first.attributes.items() if name in ("s", "cm")}
+    declared = child(old.columns[column - old.box.left], "calculatedColumnFormula")
+    if declared is not None and declared.text:
+        details = {"t": "array", "ref": ""} if declared.get("array") in ("1", "true") else {}
+        return Stored(style, None, declared.text, details)
+    if first.formula is None:
+        return None
+    usual = Stored(style, None, first.formula, first.formula_attributes)
+    start = (old.data_rows.start, column)
+    same = sum(
+        row in cells and cells[row].formula == _copied(usual, start, (row, column)).formula for row in rows
+    )
+    return usual if 2 * same > len(rows) else None
+
+
+def _copied(cell: Stored, source: Position, target: Position) -> Stored:
+    if cell.formula is None:
+        return cell
+    details = dict(cell.formula_attributes)
+    if "ref" in details:
+        details["ref"] = f"{letters(target[1])}{target[0]}"
+    formula = translated(cell.formula, source, (target[0], source[1]))
+    return replace(cell, formula=formula, formula_attributes=details)
+
+
+def _matching_rows(
+    worksheet: Worksheet, placed: Placed, rows: Sequence[int], was: dict[str, int], date1904: bool
+) -> dict[int, int]:
+    """For each old row, the new one about the same thing: a note must never land on another order."""
+    shared = [
+        (index, was[name.casefold()]) for index, name in enumerate(placed.ours) if name.casefold() in was
+    ]
+    if not shared:
+        return {}
+    strings = _shared_strings(worksheet.parts)
+    old = [
+        tuple(_stored_key(worksheet.cells.get((row, column)), strings) for _, column in shared)
+        for row in rows
+    ]
+    new = [
+        tuple(_key(plain(values[index], date1904) if index < len(values) else None) for index, _ in shared)
+        for values in placed.grid.rows or [()]
+    ]
+    width = _key_width(old, new)
+    free: dict[_Key, deque[int]] = defaultdict(deque)
+    for row, key in enumerate(new, placed.top + 1):
+        free[key[:width]].append(row)
+    return {row: free[key[:width]].popleft() for row, key in zip(rows, old, strict=True) if free[key[:width]]}
+
+
+def _key_width(old: Sequence[_Key], new: Sequence[_Key]) -> int:
+    """Keys come first in a result table: the fewest columns that hold every name and tell the rows apart."""
+    named = [index for key in new for index, value in enumerate(key) if value and isinstance(value, str)]
+    for width in range(max(named, default=0) + 1, len(new[0])):
+        if all(len({key[:width] for key in keys}) == len(keys) for keys in (old, new)):
+            return width
+    return len(new[0])
+
+
+def _key(value: str | float | None) -> str | float:
+    # LibreOffice saves fifteen digits.
+    return value or "" if value is None or isinstance(value, str) else float(f"{value:.12g}")
+
+
+def _stored_key(cell: Stored | None, strings: Sequence[str]) -> str | float:
+    if cell is None or not cell.value:
+        return decoded(cell.text) if cell else ""
+    kind = cell.attributes.get("t", "n")
+    if kind == "s":
+        return decoded(strings[int(cell.value)]) if int(cell.value) < len(strings) else ""
+    return _key(float(cell.value)) if kind in ("n", "b") else cell.value
+
+
+def _shared_strings(parts: Parts) -> list[str]:
+    strings = []
+    for part in parts.linked(parts.workbook, "sharedStrings")[:1]:
+        source = io.BytesIO(parts.archive.read(part))
+        for _, string in etree.iterparse(source, tag="{*}si", resolve_entities=False, no_network=True):
+            strings.append(shown_text(string))
+            string.clear()
+    return strings

@@ -1,0 +1,171 @@
+"""Putting a file in place in one step, so that a crash, a full disk or another writer loses nothing."""
+
+from __future__ import annotations
+
+import errno
+import os
+import secrets
+import shutil
+import stat
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+_TEMPORARY = ".planbook-{}.tmp"
+_ABANDONED_SECONDS = 3600
+# A turn lasts for one read and one rename, so a lock that stays for longer was left by a killed process.
+_TURN_SECONDS = 10.0
+_LONGEST_STEM = 60
+
+
+class Busy(OSError):
+    """A spreadsheet program has the file open, or the system refused to replace it."""
+
+
+class Changed(OSError):
+    """The file is no longer as it was when it was read."""
+
+
+def check_closed(path: Path) -> None:
+    """Raises Busy where Excel or LibreOffice has the file open, under this name or its real one."""
+    for name in (path, path.resolve()):
+        for sign, program in ((f"~${name.name}", "Excel"), (f".~lock.{name.name}#", "LibreOffice")):
+            if os.path.lexists(name.with_name(sign)):
+                raise Busy(f"it is open in {program} (if it is not, delete the hidden file {sign} beside it)")
+
+
+def replace_file(path: Path, content: bytes, expected: bytes | None = None) -> None:
+    """Give `path` this content, or leave it as it is and raise OSError.
+
+    With `expected`, it must still hold that. A link stays a link, and the file keeps its permissions.
+    """
+    target = path.resolve()
+    check_closed(path)
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, "it is read-only")
+    with _temporary(target.parent, content, like=target) as temporary, _turn(target):
+        check_closed(path)
+        if expected is not None and not _holds(target, expected):
+            raise Changed("it was saved, moved or solved by something else in the meantime")
+        try:
+            temporary.replace(target)
+        except PermissionError as error:
+            # Windows refuses while any program has the file open.
+            raise Busy("another program is using it") from error
+    _flush_folder(target.parent)
+
+
+def create_file(path: Path, content: bytes, like: Path | None = None) -> None:
+    """A new file with the permissions of `like`. Raises FileExistsError rather than replace one."""
+    with _temporary(path.parent, content, like) as temporary:
+        _claim(temporary, path)
+    _flush_folder(path.parent)
+
+
+def free_names(folder: Path, path: Path, label: str) -> Iterator[Path]:
+    """The unused ones of "plan (label).xlsx", "plan (label 2).xlsx" and so on."""
+    for number in count(1):
+        name = f"{path.stem[:_LONGEST_STEM]} ({label}{'' if number == 1 else f' {number}'}){path.suffix}"
+        if not os.path.lexists(folder / name):
+            yield folder / name
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    try:
+        return path.read_bytes() == content
+    except FileNotFoundError:
+        return False
+
+
+@contextmanager
+def _temporary(folder: Path, content: bytes, like: Path | None) -> Iterator[Path]:
+    """A file in `folder` that is known to hold the content, on the disk."""
+    for left in folder.glob(_TEMPORARY.format("*")):
+        with suppress(OSError):
+            if time.time() - left.stat().st_mtime > _ABANDONED_SECONDS:
+                left.unlink()
+    path = folder / _TEMPORARY.format(secrets.token_hex(6))
+    like = like if like and like.exists() else None
+    try:
+        # Nobody else may read it before it has the permissions that it inherits.
+        with open(
+            path, "xb", opener=lambda name, flags: os.open(name, flags, 0o600 if like else 0o666)
+        ) as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if not _holds(path, content):
+            raise OSError(errno.EIO, "the disk did not keep what was written to it")
+        if like:
+            _inherit(path, like)
+        yield path
+    finally:
+        with suppress(OSError):
+            path.unlink()
+
+
+def _inherit(path: Path, like: Path) -> None:
+    """Some shares and memory sticks know no owners or permissions, which is no reason to fail."""
+    known = like.stat()
+    if sys.platform != "win32":
+        for owner in (-1, known.st_uid):
+            with suppress(OSError):
+                os.chown(path, owner, known.st_gid)
+    with suppress(OSError):
+        shutil.copystat(like, path)
+    with suppress(OSError):
+        path.chmod(stat.S_IMODE(known.st_mode) | (0 if os.access(like, os.W_OK) else stat.S_IWUSR))
+    with suppress(OSError):
+        os.utime(path)
+
+
+def _claim(temporary: Path, path: Path) -> None:
+    if sys.platform == "win32":
+        temporary.rename(path)  # Here a rename never replaces.
+        return
+    try:
+        path.hardlink_to(temporary)
+    except FileExistsError:
+        raise
+    except OSError:
+        # The file system has no hard links.
+        path.touch(exist_ok=False)
+        temporary.replace(path)
+
+
+@contextmanager
+def _turn(target: Path) -> Iterator[None]:
+    """Only one writer at a time may compare the file and replace it."""
+    lock = target.with_name(f".{target.name[:_LONGEST_STEM]}.planbook-lock")
+    seen, since = None, time.monotonic()
+    while True:
+        try:
+            lock.touch(exist_ok=False)
+            break
+        except FileExistsError:
+            with suppress(FileNotFoundError):
+                made = lock.lstat().st_mtime
+                if made != seen:
+                    seen, since = made, time.monotonic()
+                # A share's clock may differ from ours, so only a great age is believed without waiting.
+                if time.monotonic() - since > _TURN_SECONDS or time.time() - made > _ABANDONED_SECONDS:
+                    lock.unlink()
+            time.sleep(0.02)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            lock.unlink()
+
+
+def _flush_folder(folder: Path) -> None:
+    """Make the rename itself survive a power cut, where the system allows a folder to be opened."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

@@ -1,0 +1,257 @@
+"""Writing workbooks on disk: new ones, our sheets into anyone's, and a run's results."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from lxml import etree
+
+from ...models.core.problem import Problem, Refused
+from ...templates.sheet import Sheet, Update
+from .. import marks
+from .graft import grafting
+from .graft.book import Book
+from .graft.empty import empty_book
+from .overflow import Overflow, fitted
+from .replace import create_file, free_names, replace_file
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A workbook's bytes from before it was read. Results always go into these, which they belong with."""
+
+    content: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Saved:
+    """Where the workbook with our sheets really is, and warnings about what happened on the way."""
+
+    path: Path
+    problems: list[Problem] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Draft:
+    content: bytes
+    problems: list[Problem]
+    overflows: list[Overflow]
+
+    def saved(self, path: Path, *notes: str) -> Saved:
+        for overflow in self.overflows:
+            try:
+                replace_file(overflow.path, overflow.content)
+            except OSError as error:
+                raise Refused(f"{overflow.path} cannot be written: {_reason(error)}.") from error
+        warnings = [overflow.warning for overflow in self.overflows]
+        return Saved(path, [*map(Problem.warning, notes), *self.problems, *warnings])
+
+
+class _Damaged(Refused):
+    """A part that we must edit makes no sense."""
+
+
+def snapshot(path: Path) -> Snapshot:
+    try:
+        return Snapshot(path.read_bytes())
+    except FileNotFoundError:
+        raise Refused(f"There is no file {path}.") from None
+    except OSError as error:
+        raise Refused(f"{path} cannot be read: {_reason(error)}.") from error
+
+
+def new_book(sheets: Sequence[Sheet], macro_enabled: bool = False) -> Book:
+    """A new workbook, still open: `book.parts` takes further parts, and `book.parts.to_bytes()` ends it."""
+    book = empty_book(macro_enabled)
+    grafting.add(book, sheets)
+    return book
+
+
+def workbook_bytes(sheets: Sequence[Sheet], macro_enabled: bool = False) -> bytes:
+    """The same sheets always give the same bytes."""
+    return new_book(sheets, macro_enabled).parts.to_bytes()
+
+
+def create_workbook(path: Path, sheets: Sequence[Sheet], *, force: bool = False) -> None:
+    macro_enabled = _is_macro_enabled(path)
+    fitting, overflows = fitted(list(sheets), path)
+    draft = _Draft(workbook_bytes(fitting, macro_enabled), [], overflows)
+    try:
+        if not path.parent.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+        (replace_file if force else create_file)(path, draft.content)
+    except FileExistsError:
+        raise Refused(f"{path} already exists. Choose another name, or replace it with --force.") from None
+    except OSError as error:
+        raise Refused(f"{path} cannot be written: {_reason(error)}.") from error
+    draft.saved(path)
+
+
+def add_sheets(path: Path, sheets: Sequence[Sheet]) -> Saved:
+    """Put the sheets after the workbook's own. Where that cannot be done, raises Refused."""
+    before = snapshot(path)
+    fitting, overflows = fitted(list(sheets), path)
+    with _understanding(path):
+        book = Book(path, before.content)
+        if ours := book.marked(marks.INPUT) + book.marked(marks.RESULT):
+            names = ", ".join(tab.name for tab, _ in ours)
+            raise Refused(
+                f"{path.name} already has Planbook's sheets ({names}), and a workbook holds one model. "
+                "Delete them first, or use another workbook."
+            )
+        problems = grafting.add(book, fitting)
+        draft = _Draft(book.parts.to_bytes(), problems + _signed(book), overflows)
+    try:
+        replace_file(path, draft.content, expected=before.content)
+    except OSError as error:
+        raise Refused(f"{path} was not changed, because {_reason(error)}.") from error
+    return draft.saved(path)
+
+
+def write_update(
+    path: Path, update: Update, before: Snapshot, output: Path | None = None, *, beside: bool = True
+) -> Saved:
+    """Write a run's results into the workbook at `path`, or into a copy of it at `output`.
+
+    Failing that they go into a new file, and a warning says why and where. Without `beside`, the
+    OSError is raised instead: `replace.Busy` for an open workbook, and `replace.Changed` for one that was
+    saved since `before`.
+    """
+    if output is not None and output.exists() and path.exists() and output.samefile(path):
+        output = None
+    target = output or path
+
+    def draft(destination: Path) -> _Draft:
+        return _updated(path, before.content, update, destination, sealed=output is not None)
+
+    try:
+        if output is not None:
+            return _write_output(output, update, draft)
+        ready = draft(path)
+        replace_file(path, ready.content, expected=before.content)
+        return ready.saved(path)
+    except OSError as error:
+        if not beside:
+            raise
+        return _write_elsewhere(
+            target, path, draft, f"{target.name} was left alone, because {_reason(error)}."
+        )
+    except _Damaged as error:
+        sheets = [*(patch.otherwise for patch in update.patches if patch.otherwise), *update.sheets]
+        if not (beside and sheets):
+            raise
+
+        def alone(destination: Path) -> _Draft:
+            fitting, overflows = fitted(sheets, destination)
+            return _Draft(workbook_bytes(fitting, _is_macro_enabled(destination)), [], overflows)
+
+        return _write_elsewhere(target, path, alone, str(error))
+
+
+def _updated(path: Path, content: bytes, update: Update, destination: Path, sealed: bool) -> _Draft:
+    sheets, overflows = fitted(update.sheets, destination)
+    with _understanding(path):
+        book = Book(path, content)
+        problems = grafting.apply(book, replace(update, sheets=sheets)) + _signed(book)
+        if destination.suffix.lower() != path.suffix.lower():
+            macro_enabled = _is_macro_enabled(destination)
+            if book.set_macro_enabled(macro_enabled):
+                problems.append(
+                    Problem.warning(f"{destination.name} has no macros, which only .xlsm can hold.")
+                )
+        if sealed:
+            book.seal()
+        return _Draft(book.parts.to_bytes(), problems, overflows)
+
+
+def _write_output(output: Path, update: Update, draft: Callable[[Path], _Draft]) -> Saved:
+    if not os.path.lexists(output):
+        ready = draft(output)
+        output.parent.mkdir(parents=True, exist_ok=True)
+        create_file(output, ready.content)
+        return ready.saved(output)
+    old = output.read_bytes() if output.exists() else None
+    has_results = untouched = False
+    with suppress(Refused), _understanding(output):
+        book = Book(output, old or b"")
+        has_results, untouched = bool(book.marked(marks.RESULT)), book.is_sealed()
+    if old and not has_results:
+        raise FileExistsError("it exists and holds something other than Planbook's results")
+    # A run that failed only patches: the last good plan is in the output, and must stay there.
+    if old and update.patches and untouched:
+        ready = _updated(output, old, update, output, sealed=True)
+    else:
+        ready = draft(output)
+    if not old or untouched:
+        replace_file(output, ready.content, expected=old)
+        return ready.saved(output)
+    kept = next(free_names(output.parent, output, "before"))
+    create_file(kept, old, like=output)
+    try:
+        replace_file(output, ready.content, expected=old)
+    except OSError:
+        kept.unlink()
+        raise
+    return ready.saved(output, f"{output.name} may have held work of yours, which is kept in {kept}.")
+
+
+def _write_elsewhere(target: Path, source: Path, draft: Callable[[Path], _Draft], why: str) -> Saved:
+    from platformdirs import user_documents_path
+
+    tried = []
+    for find in (lambda: target.parent, user_documents_path, lambda: Path(tempfile.gettempdir())):
+        try:
+            folder = find()
+            for path in free_names(folder, target, "results"):
+                ready = draft(path)
+                with suppress(FileExistsError):  # Another solve took the name just now.
+                    create_file(path, ready.content, like=source)
+                    return ready.saved(path, f"{why} The results are in {path}.")
+        except OSError as error:
+            tried.append(_reason(error))
+    raise Refused(f"{why} The results could not be saved anywhere else either: {tried[0]}.")
+
+
+@contextmanager
+def _understanding(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (zipfile.BadZipFile, zlib.error, etree.XMLSyntaxError, ValueError) as error:
+        raise _Damaged(
+            f"{path.name} was left alone, because Planbook cannot safely write into it ({error}). "
+            "Open it in a spreadsheet program and save it again."
+        ) from error
+
+
+def _signed(book: Book) -> list[Problem]:
+    if not book.parts.linked("", "origin"):
+        return []
+    return [
+        Problem.warning("The workbook has changed, so its digital signature no longer holds. Sign it again.")
+    ]
+
+
+def _is_macro_enabled(path: Path) -> bool:
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise Refused(f"{path.name} is not a name for a workbook. End it in .xlsx or .xlsm.")
+    return path.suffix.lower() == ".xlsm"
+
+
+def _reason(error: OSError) -> str:
+    if isinstance(error, FileExistsError) and error.errno:
+        return "something else made it in the meantime"
+    if isinstance(error, PermissionError) and error.filename:
+        return "there is no permission to use it or to write in its folder"
+    reasons = {
+        "No space left on device": "the disk is full",
+        "Read-only file system": "its folder is read-only",
+    }
+    text = error.strerror or str(error)
+    return reasons.get(text, text if text[:1].islower() else f'the system said "{text}"')

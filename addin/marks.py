@@ -1,0 +1,88 @@
+"""The hidden, sheet-scoped defined names that say which sheets and cells of a workbook are ours.
+
+Names survive saving in Excel and LibreOffice, follow a sheet that is moved or renamed, and follow cells when
+rows or columns are inserted. A file and a live workbook carry the same marks.
+"""
+
+from __future__ import annotations
+
+import re
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from ..templates.sheet import Area, Sheet
+from .naming import is_sheet_of, is_table_of
+
+PREFIX = "_planbook_"
+RESULT = PREFIX + "result"  # Text: the sheet's name in the layout. A solve may replace this sheet.
+INPUT = PREFIX + "input"  # Text: the same for the other sheets that we made. A solve never changes them.
+ORIGIN = PREFIX + "origin"  # The cell that was A1, before the user inserted rows or columns.
+HEADERS = (
+    PREFIX + "headers"
+)  # Text: a digest of each table header that we wrote. Other columns are the user's.
+AREA = PREFIX + "area"  # Numbered ranges that cover the cells we wrote. Other cells are the user's.
+SEAL = PREFIX + "seal"  # Text: a digest of a file written as `--output`, to tell whether it was edited since.
+CHART = "Planbook chart "  # Numbered names of the shapes that are our charts.
+
+MOST_HEADERS = 1000  # The digests of more would not fit in a formula.
+_TEXT_LIMIT = 250  # Excel refuses a formula with more than 255 characters between quotes.
+_COPY = re.compile(r"( \(\d+\)|_\d+)$")
+
+
+def text_formula(text: str) -> str:
+    pieces = [text[start : start + _TEXT_LIMIT] for start in range(0, len(text) or 1, _TEXT_LIMIT)]
+    return "&".join('"' + piece.replace('"', '""') + '"' for piece in pieces)
+
+
+def formula_text(formula: str) -> str:
+    return "".join(piece.replace('""', '"') for piece in re.findall(r'"((?:[^"]|"")*)"', formula))
+
+
+def header_digest(header: str) -> str:
+    return f"{zlib.crc32(header.casefold().encode('utf-8', 'replace')) & 0xFFFFFF:06x}"
+
+
+def owner(name: str, marked: Mapping[str, Sequence[str]]) -> str | None:
+    """Which of the sheets marked as the result `name` is ours, given the names of the tables on each.
+
+    Copying a sheet copies its marks, and a copy is how a user keeps an old plan. So a copy is never ours.
+    """
+    for sheet in marked:
+        if is_sheet_of(sheet, name):
+            return sheet
+    for sheet, tables in marked.items():
+        if any(is_table_of(table, name) for table in tables):
+            return sheet
+    return next((sheet for sheet, tables in marked.items() if not tables and not _COPY.search(sheet)), None)
+
+
+def written_areas(sheet: Sheet) -> list[Area]:
+    """A few rectangles that cover exactly the cells that a sheet describes."""
+    grids = [
+        Area(sheet.name, grid.top, grid.left, grid.top + height, grid.left + len(grid.headers) - 1)
+        for grid in sheet.grids
+        if grid.headers
+        for height in [max(len(grid.rows), 1 if grid.name else 0)]
+    ]
+    loose = {
+        (cell.row, column)
+        for cell in sheet.cells
+        for column in range(cell.column, cell.column + cell.span)
+        if not any(one.top <= cell.row <= one.bottom and one.left <= column <= one.right for one in grids)
+    }
+    return grids + _rectangles(sheet.name, loose)
+
+
+def _rectangles(sheet: str, cells: Iterable[tuple[int, int]]) -> list[Area]:
+    runs: list[Area] = []
+    for row, column in sorted(cells):
+        if runs and (runs[-1].top, runs[-1].right) == (row, column - 1):
+            runs[-1] = replace(runs[-1], right=column)
+        else:
+            runs.append(Area(sheet, row, column, row, column))
+    ending: dict[tuple[int, int, int], Area] = {}
+    for run in runs:
+        above = ending.pop((run.top - 1, run.left, run.right), run)
+        ending[run.top, run.left, run.right] = replace(above, bottom=run.top)
+    return list(ending.values())
