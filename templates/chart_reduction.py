@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import isfinite
 
 from ..models.core.chart import Chart, Series
-from .look import LIMIT_COLOURS, SERIES_COLOURS
+from .look import LIMIT_COLOURS, POINT_COLOURS, SERIES_COLOURS
 
 MOST_SERIES = len(SERIES_COLOURS)
 MOST_BARS = 15
@@ -91,8 +91,8 @@ def _fewer_series(chart: Chart) -> tuple[Chart, str]:
 
 def _reduced_map(chart: Chart) -> Chart:
     """Every point and line stays. Lines come first, so that the points are drawn over them."""
-    points = _joined([one for one in chart.series if not one.line], MOST_SERIES // 2)
-    lines = _joined([one for one in chart.series if one.line], MOST_SERIES - len(points))
+    points = _joined([one for one in chart.series if not one.line], len(POINT_COLOURS))
+    lines = _joined([one for one in chart.series if one.line], MOST_SERIES)
     series = [*lines, *points]
     room = MOST_MAP_LABELS
     for position in sorted(range(len(series)), key=lambda position: len(series[position].labels)):

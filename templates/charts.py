@@ -10,7 +10,7 @@ from ..models.core.chart import Chart, Series
 from ..models.core.columns import Number, Text
 from . import look
 from .chart_reduction import Others, reduced
-from .grids import GridColumn, as_grid, fit_widths, grid_column, header_text, matrix_columns
+from .grids import GridColumn, add_grid, grid_column, header_text, matrix_columns
 from .number_formats import result_format
 from .page import HELP_ROW, UNITS_ROW, add_line, titled_sheet
 from .sheet import Area, Cell, DrawnChart, DrawnSeries, Sheet
@@ -75,9 +75,8 @@ def draw_chart(data: Sheet, chart: Chart, area: Area) -> DrawnChart:
     on_map = chart.kind == "map"
     columns = _map_columns(chart) if on_map else _category_columns(chart)
     data.cells.append(Cell(title_row, 1, chart.title, replace(look.HEADING, border=None)))
-    data.grids.append(as_grid(None, columns, look.RESULT_HEADER, top))
-    data.heights.update({title_row: 22, top: 21})
-    fit_widths(data, columns)
+    data.heights[title_row] = 22
+    add_grid(data, None, columns, look.RESULT_HEADER, top)
 
     def cells(column: int, first: int, count: int) -> Area:
         return Area(data.name, first, column, first + count - 1, column)
@@ -98,8 +97,10 @@ def draw_chart(data: Sheet, chart: Chart, area: Area) -> DrawnChart:
         drawn.append(
             DrawnSeries(name, along, values, colour, series.line, [_label(one) for one in series.labels])
         )
+    titles = chart.category_title, chart.value_title
+    low, high = _axis_ends(chart)
     return DrawnChart(
-        area, chart.title, chart.kind, drawn, chart.category_title, chart.value_title, _axis_format(chart)
+        area, chart.title, chart.kind, drawn, *titles, _axis_format(chart), minimum=low, maximum=high
     )
 
 
@@ -139,12 +140,25 @@ def _label(label: object) -> str:
 
 def _colours(chart: Chart) -> list[str]:
     usual, limits = cycle(look.SERIES_COLOURS), cycle(look.LIMIT_COLOURS)
-    if chart.kind == "map" or all(series.line for series in chart.series):
+    if chart.kind == "map":
+        usual, limits = cycle(look.POINT_COLOURS), usual
+    elif all(series.line for series in chart.series):
         limits = usual
     return [
         look.OTHER_COLOUR if isinstance(series, Others) else next(limits if series.line else usual)
         for series in chart.series
     ]
+
+
+def _axis_ends(chart: Chart) -> tuple[float | None, float | None]:
+    """Left alone, a spreadsheet starts similar bars far above zero, and runs shares up to 120%."""
+    values = [value for series in chart.series for value in series.values if value]
+    if chart.kind == "map" or not values or min(values) < -1e-9:
+        return None, None
+    if chart.kind.startswith("stacked"):
+        stacks = zip(*(series.values for series in chart.series if not series.line), strict=True)
+        values += [sum(filter(None, stack)) for stack in stacks]
+    return 0, 1 if chart.percent and 0.8 < max(values) < 1 + 1e-6 else None
 
 
 def _axis_format(chart: Chart) -> str:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..models.core.columns import Column, Date, Number, Period
 from . import look
-from .measure import text_width, widest
+from .measure import text_width, widest, wrapped_height
 from .number_formats import DATE, NumberFormat
 from .page import HEADER_ROW, UNITS_ROW
 from .sheet import Cell, Grid, Sheet, Style, Value
@@ -23,6 +23,7 @@ from .wording import UNLIMITED, yes_no
 ChooseFormat = Callable[[Number, ArrayLike], NumberFormat]
 
 _WIDEST_TEXT = 60
+_WIDEST_HEADER = 26
 # The indents, and the filter button that Excel draws over the right end of a header.
 _HEADER_MARGIN = 5
 _VALUE_MARGIN = 3.5
@@ -120,12 +121,32 @@ def as_grid(name: str | None, columns: Sequence[GridColumn], header: Style, top:
         headers=_unique([column.header for column in columns]),
         rows=list(zip(*(column.values for column in columns), strict=True)),
         header_styles=[
-            replace(header, horizontal=column.style.horizontal, indent=column.style.indent)
+            replace(
+                header, horizontal=column.style.horizontal, indent=column.style.indent, wrap=_wraps(column)
+            )
             for column in columns
         ],
-        styles=[column.style for column in columns],
+        styles=_body_styles(columns),
         name=name and table_name(name),
     )
+
+
+def _wraps(column: GridColumn) -> bool:
+    return text_width(column.header) > max(_WIDEST_HEADER, column.width)
+
+
+def _body_styles(columns: Sequence[GridColumn]) -> list[Style]:
+    """LibreOffice drops the right indent of a cell that differs from its neighbour in number format alone.
+
+    So each format gets its own shade of black, which no eye can tell apart.
+    """
+    formats = list(dict.fromkeys(column.style.number_format for column in columns))
+    return [
+        replace(style, colour=f"{formats.index(style.number_format):06X}")
+        if style.horizontal == "right"
+        else style
+        for style in (column.style for column in columns)
+    ]
 
 
 def _unique(headers: Sequence[str]) -> list[str]:
@@ -141,20 +162,28 @@ def _unique(headers: Sequence[str]) -> list[str]:
     return list(unique.values())
 
 
-def fit_widths(sheet: Sheet, columns: Sequence[GridColumn]) -> None:
-    """Widen the sheet's columns, from the first, to hold these."""
+def add_grid(sheet: Sheet, name: str | None, columns: Sequence[GridColumn], header: Style, top: int) -> None:
+    """Add a grid from the first column, with the widths and heights that show all of it."""
+    sheet.grids.append(as_grid(name, columns, header, top))
+    sheet.heights[top] = 21
     for position, column in enumerate(columns, 1):
-        needed = max(
-            text_width(column.header) * 1.05 + _HEADER_MARGIN,
-            max(column.width, *(text_width(line, 9) for line in column.caption.split("\n"))) + _VALUE_MARGIN,
-        )
-        sheet.widths[position] = max(sheet.widths.get(position, 0), round(min(needed, 250), 1))
+        heading = _WIDEST_HEADER if _wraps(column) else text_width(column.header)
+        content = max(column.width, *(text_width(line, 9) for line in column.caption.split("\n")))
+        needed = round(max(heading * 1.05 + _HEADER_MARGIN, content + _VALUE_MARGIN), 1)
+        width = sheet.widths[position] = max(sheet.widths.get(position, 0), needed)
+        if _wraps(column):
+            sheet.heights[top] = max(sheet.heights[top], wrapped_height(column.header, heading))
+        if column.style.wrap:
+            heights = {
+                text: wrapped_height(str(text), width, column.style.size) for text in set(column.values)
+            }
+            for row, text in enumerate(column.values, top + 1):
+                sheet.heights[row] = max(sheet.heights.get(row, 0), heights[text])
 
 
 def place_table(sheet: Sheet, columns: Sequence[GridColumn], header: Style, frozen_columns: int = 0) -> None:
     """Put the sheet's Excel Table in its usual place, below its captions, and keep its header in view."""
-    sheet.grids.append(as_grid(sheet.name, columns, header))
-    fit_widths(sheet, columns)
+    add_grid(sheet, sheet.name, columns, header, HEADER_ROW)
     lines = 0
     for position, column in enumerate(columns, 1):
         if column.caption:
@@ -168,7 +197,6 @@ def place_table(sheet: Sheet, columns: Sequence[GridColumn], header: Style, froz
             sheet.cells.append(Cell(UNITS_ROW, position, column.caption, style))
             lines = max(lines, column.caption.count("\n") + 1)
     sheet.heights[UNITS_ROW] = 12 * lines + 3
-    sheet.heights[HEADER_ROW] = 21
     # Frozen columns that fill the window would leave nothing to scroll.
     too_wide = sum(sheet.widths[position + 1] for position in range(frozen_columns)) > 80
     sheet.freeze = (HEADER_ROW, 0 if too_wide else frozen_columns)

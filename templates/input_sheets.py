@@ -54,10 +54,10 @@ def input_sheet(model: Model, table: Table, inputs: Inputs | None) -> Sheet:
         value, across = table.values[0], table.keys[-1]
         area = Area(table.name, HEADER_ROW + 1, len(declared) + 1, bottom, len(columns) + _SPARE_COLUMNS)
         sheet.validations.append(validation_for(model, value, area))
-        caption = f"{value.name}{f' ({value.unit})' if value.unit else ''} by {across.name.lower()} →"
+        caption = f"{value.name}{f' ({value.unit})' if value.unit else ''} for each {across.name} →"
         sheet.cells.append(Cell(UNITS_ROW, area.left, caption, replace(look.SMALL, bold=True, vertical=None)))
         sheet.heights[UNITS_ROW] = max(sheet.heights[UNITS_ROW], 15)
-        hints.append(f"Each column is one {across.name.lower()}. To add one, type its header after the last.")
+        hints.append(f"For another {across.name}, type its header after the last one.")
     add_line(sheet, HELP_ROW, table.help)
     sheet.heights[STATUS_ROW] = 3
     add_line(sheet, STATUS_ROW, " ".join(hints).strip(), look.SMALL)

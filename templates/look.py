@@ -16,6 +16,7 @@ RESULT_TAB = "2F6DB5"
 # Neighbours differ in lightness as well as in hue, so that they stay apart in print and for the colour-blind.
 SERIES_COLOURS = ("2F6DB5", "F2A33A", "2A9D8F", "8E5EA2", "8FC1E8", "C8553D", "A3C46C", "7A5C3E")
 LIMIT_COLOURS = ("B3261E", "333333", "7B3F98", "1B6B50")
+POINT_COLOURS = ("B3261E", NAVY, "1B6B50", "333333")
 OTHER_COLOUR = "B4BBC4"
 
 TITLE = Style(size=18, bold=True, colour=NAVY, vertical="center")

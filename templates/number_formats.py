@@ -15,6 +15,7 @@ DATE_AND_TIME = "yyyy-mm-dd hh:mm"
 TEXT = "@"
 
 _MOST_DECIMALS = 6
+_SMALLEST_PLAIN = 1e-6
 _LARGEST_PLAIN = 1e15
 _GENERAL_WIDTH = 12
 # Solvers leave residues of about this size where the answer is zero.
@@ -30,22 +31,37 @@ class NumberFormat:
 
 
 def result_format(column: Number, values: ArrayLike) -> NumberFormat:
-    """The declared decimals, or more where a typical value would lose its digits or a small one show as 0."""
+    """The declared decimals, or more where a typical value needs them. Values that would show as 0 get more."""
     sizes = _sizes(column, values)
     sizes = sizes[sizes > _NOISE]
     suffix = "%" if column.percent else ""
-    decimals = column.decimals or 0
     largest = float(sizes.max(initial=0))
-    if largest >= _LARGEST_PLAIN or 0 < largest < 10**-_MOST_DECIMALS:
+    if largest >= _LARGEST_PLAIN or 0 < largest < _SMALLEST_PLAIN:
         return NumberFormat("0.00E+00" + suffix, 10)
-    if sizes.size:
-        usual = (1 if column.percent else 2) if column.decimals is None else column.decimals
-        visible = sizes[sizes >= 10**-_MOST_DECIMALS]
-        typical = _decimals_for(float(np.median(visible)), digits=3) if column.decimals != 0 else 0
-        enough = min(_MOST_DECIMALS, max(usual, typical, _decimals_for(float(visible.min()), digits=1)))
-        decimals = max(decimals, _exact_decimals(visible, enough))
+    sizes = sizes[sizes >= _SMALLEST_PLAIN]
+    decimals = _usual_decimals(column, sizes)
+    finest = _decimals_for(float(sizes.min(initial=1)), digits=1)
+    # In a format with conditions, whether a minus sign shows depends on the section. That is not risked.
+    if (np.asarray(values, dtype=float) < -_NOISE).any():
+        decimals = max(decimals, finest)
     code = "#,##0" + ("." + "0" * decimals if decimals else "") + suffix
-    return NumberFormat(code, len(f"-{largest:,.{decimals}f}{suffix}"))
+    width = len(f"-{largest:,.{decimals}f}{suffix}")
+    if finest <= decimals:
+        return NumberFormat(code, width)
+    scale = 100 if column.percent else 1
+    usual, small = (
+        f"{size / scale:.10f}".rstrip("0").rstrip(".") for size in (10**-decimals, _SMALLEST_PLAIN)
+    )
+    code = f"[>={usual}]{code};[>={small}]0.{'0' * finest}{suffix};{code}"
+    return NumberFormat(code, max(width, finest + 3))
+
+
+def _usual_decimals(column: Number, sizes: np.ndarray) -> int:
+    if not sizes.size or column.decimals == 0:
+        return column.decimals or 0
+    least = (1 if column.percent else 2) if column.decimals is None else column.decimals
+    enough = min(_MOST_DECIMALS, max(least, _decimals_for(float(np.median(sizes)), digits=3)))
+    return max(column.decimals or 0, _exact_decimals(sizes, enough))
 
 
 def input_format(column: Number, values: ArrayLike) -> NumberFormat:

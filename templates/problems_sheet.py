@@ -10,7 +10,7 @@ from functools import reduce
 from ..models.core.problem import Problem
 from . import look
 from .grids import GridColumn, place_table
-from .measure import widest, wrapped_height
+from .measure import widest
 from .page import HEADER_ROW, HELP_ROW, STATUS_ROW, add_line, titled_sheet
 from .sheet import Area, Cell, Sheet
 from .wording import counted
@@ -42,7 +42,6 @@ def problems_sheet(problems: Sequence[Problem] | None) -> Sheet:
         sheet.cells.append(Cell(row, 1, problem.severity, _SEVERITY_STYLES[problem.severity]))
         if target := link_target(problem.sheet, problem.cell):
             sheet.cells.append(Cell(row, 3, problem.cell, look.LINK, link=target))
-        sheet.heights[row] = wrapped_height(problem.message, _MESSAGE_WIDTH)
     add_line(sheet, HELP_ROW, PROBLEMS_HELP)
     errors = sum(problem.severity == "error" for problem in listed)
     counts = [

@@ -9,7 +9,7 @@ from ..models.core.declaration import FORMAT, Model
 from ..models.core.inputs import Inputs
 from . import look
 from .grids import GridColumn, cell_value, grid_column, place_table
-from .measure import widest, wrapped_height
+from .measure import widest
 from .number_formats import TEXT, input_format
 from .page import HEADER_ROW, HELP_ROW, STATUS_ROW, add_line, titled_sheet
 from .sheet import Area, Cell, Sheet, Value
@@ -29,9 +29,7 @@ def settings_sheet(model: Model, inputs: Inputs | None) -> Sheet:
     values = [fixed.get(setting.name) or _value(setting, inputs) for setting in settings]
     helps = [setting.help if setting.name in fixed else described(setting) for setting in settings]
     value_width = 16.0
-    for row, (setting, value, help_text) in enumerate(
-        zip(settings, values, helps, strict=True), HEADER_ROW + 1
-    ):
+    for row, (setting, value) in enumerate(zip(settings, values, strict=True), HEADER_ROW + 1):
         laid = grid_column(setting, [value], input_format)
         value_width = max(value_width, laid.width)
         style = replace(laid.style, horizontal="right", indent=2, fill=look.ENTRY)
@@ -40,7 +38,7 @@ def settings_sheet(model: Model, inputs: Inputs | None) -> Sheet:
         elif isinstance(setting, Label | Text):
             style = replace(style, number_format=TEXT)
         sheet.cells.append(Cell(row, 2, value, style))
-        sheet.heights[row] = max(21, wrapped_height(help_text, _HELP_WIDTH, look.ROW_HELP.size))
+        sheet.heights[row] = 21
         if setting.name not in fixed:
             # The help stands beside the cell, where a prompt would only cover it.
             check = validation_for(model, setting, Area(SETTINGS, row, 2, row, 2))

@@ -102,7 +102,10 @@ class DrawnSeries:
 
 @dataclass(frozen=True)
 class DrawnChart:
-    """A native chart that covers the cells of `area`, and draws on cells of the same Update."""
+    """A native chart that covers the cells of `area`, and draws on cells of the same Update.
+
+    `minimum` and `maximum` fix the ends of the value axis, which are otherwise automatic.
+    """
 
     area: Area
     title: str
@@ -112,6 +115,8 @@ class DrawnChart:
     value_title: str = ""
     number_format: str = "General"
     category_format: str = "General"
+    minimum: float | None = None
+    maximum: float | None = None
 
 
 @dataclass

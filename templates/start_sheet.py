@@ -26,7 +26,7 @@ _STEPS = (
     (
         "2  Solve",
         "Press Solve on the Planbook ribbon. Without the add-in, save and close this workbook, "
-        "and run planbook solve with its file name in a terminal.",
+        "and run “planbook solve FILE” in a terminal, with its name for FILE.",
     ),
     (
         "3  Read the plan",

@@ -16,7 +16,7 @@ from .number_formats import DATE_AND_TIME, result_format
 from .page import moment_text, titled_sheet
 from .sheet import Area, Cell, Patch, Sheet, Style, Value
 from .table_sheet import NOT_SOLVED, solved_status
-from .wording import counted, sentence
+from .wording import counted, unit_sentence
 
 SUMMARY = "Summary"
 SUMMARY_HELP = "How the last solve ended, with the plan's main figures and charts."
@@ -177,11 +177,15 @@ def _add_figures(sheet: Sheet, objective: Number, declared: list[Number], result
     sheet.widths[1] = max(
         _WIDTHS[1], widest(figure.name for figure in figures) + 3, widest([objective.name]) * 1.4 + 3
     )
-    help_width = sum(_WIDTHS[3 + offset] for offset in range(_HELP_SPAN))
+    largest = max(result_format(figure, [number or 0]).width for figure, number in rows)
+    sheet.widths[2] = max(_WIDTHS[2], largest * 1.3 + 2)
+    sheet.widths[3] = max(4, sum(_WIDTHS[column] for column in (1, 2, 3)) - sheet.widths[1] - sheet.widths[2])
+    sheet.widths[8] = max(_WIDTHS[8], largest + 3)
+    help_width = sum(sheet.widths[3 + offset] for offset in range(_HELP_SPAN))
     for row, (figure, number) in enumerate(rows, _OBJECTIVE_ROW):
         value, code = _number(figure, number)
         label, shown, note = look.ROW, replace(_VALUE, number_format=code), look.ROW_HELP
-        help_text = " ".join(filter(None, (figure.help, figure.unit and sentence(f"Unit: {figure.unit}"))))
+        help_text = " ".join(filter(None, (figure.help, unit_sentence(figure))))
         sheet.heights[row] = max(19, wrapped_height(help_text, help_width, note.size))
         if row == _OBJECTIVE_ROW:
             label, shown = (
@@ -189,8 +193,6 @@ def _add_figures(sheet: Sheet, objective: Number, declared: list[Number], result
             )
             note = replace(note, fill=look.PANEL)
             sheet.heights[row] = max(28, sheet.heights[row])
-        needed = result_format(figure, [number or 0]).width * shown.size / 11 + 2
-        sheet.widths[2] = max(sheet.widths[2], needed)
         sheet.cells += [
             Cell(row, 1, figure.name, label),
             Cell(row, 2, "n/a" if result and value is None else value, shown),

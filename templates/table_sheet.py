@@ -13,10 +13,7 @@ from . import look
 from .grids import GridColumn, cell_values, grid_column, header_text, matrix_columns, place_table
 from .number_formats import result_format
 from .page import (
-    HEADER_ROW,
     HELP_ROW,
-    LAST_COLUMN,
-    LAST_ROW,
     NOTE_ROW,
     STATUS_ROW,
     add_line,
@@ -28,19 +25,10 @@ from .sheet import Cell, Patch, Sheet, Value
 NOT_SOLVED = "Not solved yet."
 
 
-def fits_sheet(frame: pd.DataFrame) -> bool:
-    return len(frame) <= LAST_ROW - HEADER_ROW and len(frame.columns) <= LAST_COLUMN
-
-
 def table_sheet(table: Table, frame: pd.DataFrame | None, status: str = NOT_SOLVED, note: str = "") -> Sheet:
     """`status` is one short line on where the rows come from, and `note` a remark on what they hold."""
     sheet = titled_sheet(table.name, look.RESULT_TAB, result=True)
-    if frame is not None and not fits_sheet(frame):
-        # A part of the table would give wrong sums without looking wrong.
-        size = f"{len(frame):,} rows and {len(frame.columns):,} columns"
-        note = f"This table has {size}, which is more than a sheet can hold. {note}".strip()
-        frame = None
-    elif frame is not None and frame.empty:
+    if frame is not None and frame.empty:
         note = note or "This table has no rows in this plan."
     columns = result_columns(table, frame)
     declared = {column.name for column in table.columns}

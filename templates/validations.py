@@ -9,7 +9,7 @@ from ..models.core.declaration import PERIODS, Model
 from .measure import shortened
 from .page import HEADER_ROW, column_letters
 from .sheet import Area, Validation
-from .wording import UNLIMITED, accepted, allows_unlimited, sentence, when_empty
+from .wording import UNLIMITED, accepted, allows_unlimited, sentence, unit_sentence, when_empty
 
 # Excel refuses a file with longer texts than these.
 _LONGEST_TITLE = 32
@@ -49,9 +49,8 @@ def validation_for(model: Model, column: Column, area: Area, named_periods: bool
 
 def described(column: Column) -> str:
     """A column's help, with its unit and what an empty cell means."""
-    unit = column.unit and f"Unit: {column.unit}."
-    empty = when_empty(column) and sentence(f"Empty: {when_empty(column)}")
-    return " ".join(part for part in (column.help, unit, empty) if part)
+    empty = when_empty(column) and sentence(f"If empty: {when_empty(column)}")
+    return " ".join(part for part in (column.help, unit_sentence(column), empty) if part)
 
 
 def referred_position(model: Model, column: Label) -> int | None:

@@ -73,5 +73,9 @@ def sentence(phrase: str) -> str:
     return f"{phrase[:1].upper()}{phrase[1:].rstrip('.')}." if phrase else ""
 
 
+def unit_sentence(column: Column) -> str:
+    return sentence(column.unit if column.unit.startswith("per ") else column.unit and f"in {column.unit}")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

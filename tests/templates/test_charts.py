@@ -55,6 +55,22 @@ def test_each_series_points_at_its_own_numbers():
     ]
 
 
+@pytest.mark.parametrize(
+    ("values", "percent", "ends"),
+    [
+        ([990, 1000], False, (0, None)),
+        ([-1, 5], False, (None, None)),
+        ([0.5, 0.3], True, (0, 1)),
+        ([0.6, 0.3], True, (0, None)),
+    ],
+)
+def test_bars_start_at_zero_and_shares_end_at_all_unless_that_would_cut_them(values, percent, ends):
+    summary, _ = drawn(
+        [Chart("Use", "stacked bar", ["a", "b"], [Series("One", values)] * 2, percent=percent)]
+    )
+    assert (summary.charts[0].minimum, summary.charts[0].maximum) == ends
+
+
 def test_a_crowded_stack_keeps_its_totals_and_its_limit():
     series = [Series(f"s{n}", [n, 2 * n]) for n in range(100)]
     chart = reduced(Chart("Load", "stacked column", [1, 2], [*series, Series("Most", [1, 1], line=True)]))
@@ -82,7 +98,7 @@ def test_a_crowded_map_keeps_every_route_without_joining_them():
     routes = [Series(f"r{n}", [n, n], x=[0, 1], line=True) for n in range(50)]
     sites = Series("Sites", [0] * 90, x=[0] * 90, labels=["name"] * 90)
     *lines, points = reduced(Chart("Map", "map", [], [sites, *routes])).series
-    assert len(lines) == 7
+    assert len(lines) == 8
     assert [y for line in lines for y in line.values if y is not None] == [n // 2 for n in range(100)]
-    assert lines[-1].values[:4] == [6, 6, None, 7]
+    assert lines[-1].values[:4] == [7, 7, None, 8]
     assert (len(points.values), points.labels) == (90, ())

@@ -1,3 +1,4 @@
+import re
 from math import inf, nan
 
 import pytest
@@ -16,7 +17,8 @@ from planbook.templates.number_formats import input_format, result_format
         (Number("n"), [20.5, 3.0], "#,##0.0"),
         (Number("n"), [100 / 3], "#,##0.00"),
         (Number("n"), [1 / 300], "#,##0.00000"),
-        (Number("n"), [500.0, 400.0, 0.0004], "#,##0.0000"),
+        (Number("n"), [500.0, 400.0, 0.0004], "[>=0.01]#,##0.00;[>=0.000001]0.0000;#,##0.00"),
+        (Number("n"), [500.0, -400.0, 0.0004], "#,##0.0000"),
         (Number("n"), [3e-8], "0.00E+00"),
         (Number("n"), [1e20], "0.00E+00"),
         (Number("n", percent=True), [0.97725], "#,##0.0%"),
@@ -33,10 +35,11 @@ def test_results_get_the_decimals_that_their_values_need(column, values, code):
 @given(st.lists(st.floats(1e-6, 1e14), min_size=1, max_size=6), st.sampled_from([Number("n"), Money("m")]))
 def test_no_result_shows_as_zero_or_outgrows_its_width(values, column):
     shown = result_format(column, values)
-    decimals = len(shown.code.partition(".")[2])
+    sections = re.findall(r"(?:\[>=([\d.]+)\])?[#,0]+\.?(0*)", shown.code)
     for value in values:
+        decimals = next(len(zeros) for least, zeros in sections if value >= float(least or 0))
         assert round(value, decimals) > 0
-        assert len(f"{-value:,.{decimals}f}") <= shown.width
+        assert len(f"{value:,.{decimals}f}") <= shown.width
 
 
 def test_inputs_are_not_rounded_even_if_typed_later():

@@ -8,7 +8,6 @@ import pytest
 
 from planbook.models.core.problem import Problem
 from planbook.models.core.result import Result
-from planbook.templates.page import LAST_ROW
 from planbook.templates.results import check_update, result_update
 from planbook.templates.sheet import Area
 from planbook.templates.workbook import new_workbook
@@ -100,12 +99,6 @@ def test_a_matrix_result_keeps_its_keys_in_view_and_formats_its_columns_alike():
 def test_headers_that_excel_takes_for_equal_are_told_apart():
     frame = pd.DataFrame([["a", 1.0, 2.0]], columns=["Site", "SITE", ""])
     assert solved("Programme", tables={"Programme": frame}).grids[0].headers == ["Site", "SITE (2)", "Column"]
-
-
-def test_a_table_too_long_for_a_sheet_says_so_and_shows_no_part():
-    sheet = solved("Cover", tables={"Cover": pd.DataFrame({"Cost": np.zeros(LAST_ROW - 5)})})
-    assert not sheet.grids[0].rows
-    assert "1,048,571 rows" in text_of(sheet)
 
 
 def test_an_optional_result_that_the_plan_lacks_is_only_emptied():

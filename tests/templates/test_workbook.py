@@ -110,7 +110,7 @@ def test_checks_follow_the_declarations_far_below_the_last_row():
     assert supplier.formula1.startswith("OFFSET('Suppliers'!$A$6,1,0,")
     assert life.formula1 == 'IF(ISNUMBER(C7),AND(C7>=1,C7=INT(C7)),LOWER(TRIM(C7))="unlimited")'
     assert (price.kind, price.operator, price.formula1) == ("decimal", "greaterThanOrEqual", "0")
-    assert price.prompt == "The price of one unit bought. Unit: per unit."
+    assert price.prompt == "The price of one unit bought. Per unit."
 
 
 def test_periods_get_a_drop_down_only_when_they_have_names():
