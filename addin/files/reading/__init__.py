@@ -1,0 +1,1 @@
+"""Raw cells from the files on disk: a workbook's sheets, and CSV files."""

@@ -1,0 +1,18 @@
+"""The one reader: raw cells from any source become a model's Inputs, or Problems that name their cells."""
+
+from .cells import Area, ExcelTable, Percent, RawSheet
+from .frames import as_frames, read_frames
+from .reader import locate_table, read_sheets
+from .table import Position
+
+__all__ = [
+    "Area",
+    "ExcelTable",
+    "Percent",
+    "Position",
+    "RawSheet",
+    "as_frames",
+    "locate_table",
+    "read_frames",
+    "read_sheets",
+]

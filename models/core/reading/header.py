@@ -1,0 +1,244 @@
+"""Finding a table's header in its sheet, and matching it to the declared columns."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..columns import Column, Label, Period
+from ..declaration import Table
+from .cells import Area, Cells, ErrorValue, ExcelTable, Uncalculated, Value, cell_name
+from .faults import Faults
+from .finding import Home
+from .names import full_key, listed, misspelt, name_key, quoted
+from .values import Misread, readings_of, require_readable, text_of
+
+ROWS_SEARCHED = 200
+
+
+@dataclass(frozen=True)
+class Header:
+    """`columns` says where each declared column stands, and `others` holds the code of every other heading.
+
+    `span` is the unbroken run of headings around the table; those beyond it may belong to something else.
+    In a matrix, `across` is the key whose values are headings. `floor` is the last row that could be ours.
+    """
+
+    cells: Cells
+    row: int
+    columns: dict[str, int]
+    others: dict[int, int]
+    span: range
+    across: Column | None
+    excel_table: ExcelTable | None
+    floor: int
+
+    def heading(self, column: int) -> Value:
+        return self.cells.values[self.others[column]]
+
+    def beneath(self, column: int) -> list[Value]:
+        """The distinct values under a heading."""
+        rows, codes = self.cells.column(column)
+        last = self.floor
+        if self.excel_table and len(rows) and rows[-1] > self.excel_table.area.bottom:
+            below = rows[rows > self.excel_table.area.bottom]
+            last = min(last, last_adjoining(self.excel_table.area.bottom, below))
+        return [self.cells.values[code] for code in np.unique(codes[(rows > self.row) & (rows <= last)])]
+
+    def has_numbers(self, column: int) -> bool:
+        return any(readings_of(value) != (None, None) for value in self.beneath(column))
+
+
+def last_adjoining(row: int, below: np.ndarray) -> int:
+    """The end of the unbroken run of rows that follows this one."""
+    return row + int((below == np.arange(row + 1, row + 1 + len(below))).sum())
+
+
+def find_header(home: Home, table: Table, faults: Faults) -> Header | None:
+    """None for a sheet with nothing in it, or with an error among the faults."""
+    cells = home.sheet.cells([column.name for column in table.columns])
+    excel_table = home.excel_table
+    if excel_table and excel_table.headers:
+        row = excel_table.area.top - 1
+        codes = {excel_table.area.left + n: len(cells.values) + n for n in range(len(excel_table.headers))}
+        cells = replace(cells, values=[*cells.values, *excel_table.headers])
+    elif excel_table:
+        row, codes = excel_table.area.top, cells.row(excel_table.area.top)
+    elif not len(cells.rows):
+        return None
+    elif found := _search(cells, table):
+        row, codes = found
+        excel_table = _table_at(home, row, _matches(cells, codes, table))
+    else:
+        wanted = listed(column.name for column in table.columns)
+        message = f"No header was found. Put the column names in a row above the data: {wanted}."
+        faults.error(message, int(cells.rows[0]), int(cells.columns[0]))
+        return None
+
+    neighbours = [other.area for other in home.sheet.tables if other != excel_table]
+    codes = {at: code for at, code in codes.items() if not any(area.holds(row, at) for area in neighbours)}
+    matches = _matches(cells, codes, table)
+    span = _span(codes, matches, excel_table)
+    reach = span if excel_table else _reach(matches, span, table)
+    codes = {at: code for at, code in codes.items() if at in reach}
+    columns = _choose(cells, row, codes, span, table, faults)
+    others = {at: code for at, code in codes.items() if at not in matches}
+    floor = min((area.top - 1 for area in neighbours if _is_under(area, row, span)), default=2**31 - 2)
+    header = Header(cells, row, columns, others, span, _across(table, columns), excel_table, floor)
+    _check_columns(header, table, faults)
+    return None if faults.failed else header
+
+
+def missing_column(header: Header, column: Column, faults: Faults) -> None:
+    for at in header.others:
+        if misspelt(text := text_of(header.heading(at)), [column.name]):
+            faults.error(
+                f"The column {column.name} is missing. If it is {quoted(text)}, rename it.", header.row, at
+            )
+            return
+    faults.error(f"The column {column.name} is missing. Add it to the header.", header.row, header.span.start)
+
+
+def _matches(cells: Cells, codes: dict[int, int], table: Table) -> dict[int, Column]:
+    declared = {name_key(column.name): column for column in table.columns}
+    if len(table.keys) > 1:
+        # The corner of a matrix may name both of its keys.
+        side, top = table.keys[-2:]
+        declared |= {name_key(f"{side.name}{stroke}{top.name}"): side for stroke in "\\/"}
+    found = {}
+    for at, code in codes.items():
+        value = cells.values[code]
+        if isinstance(value, str) and len(value) < 300 and (column := declared.get(name_key(value))):
+            found[at] = column
+    return found
+
+
+def _search(cells: Cells, table: Table) -> tuple[int, dict[int, int]] | None:
+    """The first row that names the most columns. A lone title loses to a row with more in it."""
+    best, best_score, start = None, (0, True), 0
+    for _ in range(ROWS_SEARCHED):
+        if start == len(cells.rows):
+            break
+        row = int(cells.rows[start])
+        codes = cells.row(row)
+        start += len(codes)
+        named = {column.name for column in _matches(cells, codes, table).values()}
+        if (score := (len(named), len(codes) > 1)) > best_score:
+            best, best_score = row, score
+        if len(named) == len(table.columns):
+            break
+    return _with_merges(cells, best, table) if best else None
+
+
+def _with_merges(cells: Cells, row: int, table: Table) -> tuple[int, dict[int, int]]:
+    """Headings merged down over two rows stand in the lower one, beside the headings of a matrix."""
+    codes = cells.row(row)
+    tall = {area.left: area.bottom for area in cells.merges if area.top == row and area.left in codes}
+    bottom = max(tall.get(at, row) for at in _matches(cells, codes, table))
+    return bottom, cells.row(bottom) | {at: codes[at] for at in tall if tall[at] >= bottom}
+
+
+def _table_at(home: Home, row: int, matches: dict[int, Column]) -> ExcelTable | None:
+    for excel_table in home.sheet.tables:
+        if excel_table.area.top == row and any(excel_table.area.holds(row, at) for at in matches):
+            return excel_table
+    return None
+
+
+def _span(codes: dict[int, int], matches: dict[int, Column], excel_table: ExcelTable | None) -> range:
+    filled = set(codes)
+    if excel_table:
+        filled |= set(range(excel_table.area.left, excel_table.area.right + 1))
+    runs: list[range] = []
+    for at in sorted(filled):
+        runs.append(range(runs.pop().start if runs and runs[-1].stop == at else at, at + 1))
+    if excel_table:
+        return next(run for run in runs if excel_table.area.left in run)
+    return max(
+        runs, key=lambda run: len({matches[at].name for at in run if at in matches}), default=range(1, 2)
+    )
+
+
+def _reach(matches: dict[int, Column], span: range, table: Table) -> range:
+    """Headings past a blank column are ours too, up to one that repeats a key and so starts another table."""
+    keys = [column for at, column in matches.items() if at in span and column in table.keys]
+    again = [at for at, column in matches.items() if at not in span and column in keys]
+    start = span.start if any(at < span.start for at in again) else 1
+    return range(start, min((at for at in again if at > span.start), default=2**31))
+
+
+def _is_under(area: Area, row: int, span: range) -> bool:
+    return area.top > row and area.left < span.stop and area.right >= span.start
+
+
+def _choose(
+    cells: Cells, row: int, codes: dict[int, int], span: range, table: Table, faults: Faults
+) -> dict[str, int]:
+    """Of "Price" and "Price (last year)" the plain one is meant. Two that are equally plain are an error."""
+    matches, chosen = _matches(cells, codes, table), {}
+    for column in table.columns:
+        plain = {full_key(column.name + unit) for unit in ("", f"({column.unit})", f"[{column.unit}]")}
+        ranks = {
+            at: (at in span, full_key(text_of(cells.values[codes[at]])) in plain)
+            for at, match in matches.items()
+            if match is column
+        }
+        best = sorted(at for at, rank in ranks.items() if rank == max(ranks.values()))
+        if len(best) > 1:
+            first = cell_name(row, best[0])
+            faults.error(f"The column {column.name} is also at {first}. Rename one of them.", row, best[1])
+        if best:
+            chosen[column.name] = best[0]
+    return chosen
+
+
+def _across(table: Table, columns: dict[str, int]) -> Column | None:
+    missing = [key for key in table.keys if key.name not in columns]
+    if len(table.values) != 1 or len(table.keys) < 2 or len(missing) != 1 or table.values[0].name in columns:
+        return None
+    key = missing[0]
+    # Any other key may run across too, as long as its headings can be checked against a list.
+    is_listed = isinstance(key, Period) or (isinstance(key, Label) and key.refers_to)
+    return key if key is table.keys[-1] or is_listed else None
+
+
+def _check_columns(header: Header, table: Table, faults: Faults) -> None:
+    absent = [column for column in table.columns if column.name not in header.columns]
+    if header.across or not absent:
+        return
+    for column in absent:
+        if column.required:
+            missing_column(header, column, faults)
+    optional = [column.name for column in absent if not column.required]
+    has_values = any(column.name in header.columns for column in table.values)
+    for at in header.others:
+        heading = header.heading(at)
+        if at in header.span and isinstance(heading, ErrorValue | Uncalculated):
+            try:
+                require_readable(heading)
+            except Misread as misread:
+                faults.error(str(misread), header.row, at)
+            continue
+        meant = misspelt(text := text_of(heading), optional) or _abridged(text, optional)
+        if not meant and optional and not has_values and at in header.span and header.has_numbers(at):
+            meant = listed(optional, "or")
+        if meant:
+            message = f"The column {quoted(text)} is not read. If it is meant to be {meant}, rename it."
+            faults.warning(message, header.row, at)
+    if optional:
+        _check_unheaded(header, optional, faults)
+
+
+def _abridged(text: str, names: list[str]) -> str | None:
+    """The name that has this heading's words in it, as "Order cost" has "Cost"."""
+    words = set(re.findall(r"[^\W_]{3,}", text.casefold()))
+    return next((name for name in names if words and words <= set(name.casefold().split())), None)
+
+
+def _check_unheaded(header: Header, optional: list[str], faults: Faults) -> None:
+    at = header.span.stop
+    if at not in header.others and header.has_numbers(at):
+        message = f"This column has no heading, and is not read. If it is {listed(optional, 'or')}, name it."
+        faults.warning(message, header.row, at)

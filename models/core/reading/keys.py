@@ -1,0 +1,156 @@
+"""The labels and periods that a model's tables share."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+
+from ..columns import MOST_PERIODS, Column, Label, Period
+from ..declaration import PERIODS, Table
+from ..inputs import PeriodLabel
+from .cells import Value
+from .dates import iso_date, written_date, written_month
+from .names import quoted
+from .values import Misread, identity, label_of, read_value, readings_of, require_readable
+
+Convert = Callable[[Value], object]
+
+
+class Keys:
+    """What the tables read so far have named. A table that could not be read checks no references."""
+
+    def __init__(self, tables: Sequence[Table] = ()) -> None:
+        self._tables = {table.name: table for table in tables}
+        self._spellings: dict[str, dict[str, str]] = defaultdict(dict)
+        self._named: dict[tuple[str, str], set[str]] = {}
+        # Empty where periods are numbered, and None where the Periods table is in error.
+        self.periods: list[PeriodLabel] | None = []
+
+    def record(self, table: Table, column: Column, labels: Iterable[object]) -> None:
+        self._named[table.name, column.name] = {label for label in labels if isinstance(label, str)}
+
+    def is_checked(self, column: Column) -> bool:
+        """Whether a value can be wrong for this column, as it cannot for a free label."""
+        if isinstance(column, Label):
+            return self._known(column) is not None
+        return not isinstance(column, Period) or self.periods is not None
+
+    def converter(self, table: Table, column: Column, values: Sequence[Value], mark: str | None) -> Convert:
+        """The function that reads a column's cells, or raises Misread. `values` are its distinct values."""
+        read: Convert
+        if isinstance(column, Label):
+            read = self._label_reader(column)
+        elif isinstance(column, Period) and (table.name == PERIODS.name or self.periods is None):
+            read = _period_namer()
+        elif isinstance(column, Period):
+            read = _period_finder(self.periods, values) if self.periods else _period_number
+        else:
+
+            def read(value: Value) -> object:
+                return read_value(column, value, mark)
+
+        def convert(value: Value) -> object:
+            if value is not None:
+                require_readable(value)
+                return read(value)
+            if column.required:
+                raise Misread("empty", f"{column.name} is empty. Fill it in, or delete the row.")
+            return column.default
+
+        return convert
+
+    def owner(self, column: Label) -> Label:
+        """The key that a label refers to, or the label itself."""
+        table = self._tables.get(column.refers_to or "")
+        labels = [key for key in table.keys if isinstance(key, Label)] if table else []
+        same = [key for key in labels if _domain(key) == _domain(column)]
+        return (same or labels or [column])[0]
+
+    def _known(self, column: Label) -> set[str] | None:
+        return self._named.get((column.refers_to or "", self.owner(column).name))
+
+    def _label_reader(self, column: Label) -> Convert:
+        spellings, known = self._spellings[_domain(self.owner(column))], self._known(column)
+        choices = sorted(known or ())
+
+        def read(value: Value) -> str:
+            label = label_of(value)
+            if known is None:
+                return spellings.setdefault(identity(label), label)
+            if (spelling := spellings.get(identity(label))) in known:
+                return spelling
+            message = f"{quoted(label)} is not in {column.refers_to}."
+            raise Misread("unknown", message, label, choices, "Add it there, or change it here.")
+
+        return read
+
+
+def _domain(column: Label) -> str:
+    return column.domain or column.name
+
+
+def _period_label(value: Value) -> PeriodLabel:
+    label = label_of(value)
+    return int(label) if re.fullmatch("0|[1-9][0-9]{0,14}", label) else iso_date(label) or label
+
+
+def _period_namer() -> Convert:
+    spellings: dict[str, PeriodLabel] = {}
+
+    def read(value: Value) -> PeriodLabel:
+        label = _period_label(value)
+        return spellings.setdefault(identity(str(label)), label)
+
+    return read
+
+
+def _period_number(value: Value) -> int:
+    number, other = readings_of(value)
+    number = other if number is None else number if other in (None, number) else None
+    if number is not None and 1 <= number <= MOST_PERIODS and number.is_integer():
+        return int(number)
+    label = label_of(value)
+    if number is not None and number > MOST_PERIODS:
+        fault = f"Period {label} is beyond the limit of {MOST_PERIODS:,} periods."
+    else:
+        fault = f"{quoted(label)} is not a period number, which is a whole number from 1."
+    raise Misread("period", f"{fault} To use dates or names, list them in {PERIODS.name}, in order.")
+
+
+def _period_finder(periods: Sequence[PeriodLabel], values: Sequence[Value]) -> Convert:
+    """Periods are matched as typed, and failing that as dates, in the order of day and month that fits."""
+    exact = {identity(str(label)): position for position, label in enumerate(periods, 1)}
+    labels = {_period_label(value) for value in values if value is not None}
+    loose = [label for label in labels if identity(str(label)) not in exact]
+    orders = [_match_dates(periods, loose, first) for first in (True, False)] if loose else [{}]
+    orders = [order for order in orders if len(order) == max(map(len, orders))]
+    choices = [str(label) for label in periods]
+
+    def read(value: Value) -> int:
+        label = _period_label(value)
+        if position := exact.get(identity(str(label))):
+            return position
+        found = sorted({order[label] for order in orders if label in order})
+        if len(found) == 1:
+            return found[0]
+        if found:
+            first, second = (periods[position - 1] for position in found)
+            message = f"{quoted(str(label))} could be {first} or {second}. Write dates as year-month-day."
+            raise Misread("ambiguous", message)
+        advice = f"Add it there, or use a label from there, such as {quoted(choices[0])}."
+        message = f"{quoted(str(label))} is not in {PERIODS.name}."
+        raise Misread("unknown", message, str(label), () if isinstance(label, int) else choices, advice)
+
+    return read
+
+
+def _match_dates(
+    periods: Sequence[PeriodLabel], labels: Sequence[PeriodLabel], day_first: bool
+) -> dict[PeriodLabel, int]:
+    def day(label: PeriodLabel) -> date | None:
+        return written_date(str(label), day_first=day_first) or written_month(str(label))
+
+    positions = {day(label): position for position, label in enumerate(periods, 1)}
+    return {label: positions[found] for label in labels if (found := day(label)) and found in positions}

@@ -1,0 +1,61 @@
+"""When two spellings of a table, a column or a setting are the same, and which one a mistake resembles."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+# Soft hyphens, zero-width and direction marks, and the byte-order mark: web pages and exports leave them.
+_INVISIBLE = "\u00ad\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+_SPACES = "".join(letter for letter in map(chr, range(0x3001)) if letter.isspace())
+_WITHOUT_INVISIBLE = dict.fromkeys(map(ord, _INVISIBLE))
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_FILLERS = re.compile(r"[\s_\-:*\u0300-\u036f]+")
+
+
+def trimmed(text: str) -> str:
+    return text.strip(_SPACES + _INVISIBLE)
+
+
+def folded(text: str) -> str:
+    """Text without its differences of case, spacing and Unicode composition."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFD", text.translate(_WITHOUT_INVISIBLE))
+    return " ".join(text.casefold().split())
+
+
+def full_key(name: str) -> str:
+    """A name without its case, accents, spaces or underscores."""
+    return _FILLERS.sub("", folded(name))
+
+
+def name_key(name: str) -> str:
+    """The same, and without anything in brackets."""
+    return _BRACKETS.sub("", _BRACKETS.sub("", full_key(name)))
+
+
+def closest(text: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_key = {folded(choice): choice for choice in choices}
+    close = get_close_matches(folded(text[:200]).replace("_", " "), by_key, n=1, cutoff=cutoff)
+    return by_key[close[0]] if close else None
+
+
+def misspelt(text: str, names: Iterable[str]) -> str | None:
+    """The declared name that this one was probably meant to be."""
+    key, by_key = name_key(text[:200]), {name_key(name): name for name in names}
+    close = get_close_matches(key, by_key, n=1, cutoff=0.75)
+    close = close or [other for other in by_key if len(other) > 3 and key.startswith(other)]
+    return by_key[close[0]] if close else None
+
+
+def quoted(text: str) -> str:
+    """A user's text inside a message: on one line, short, and with nothing that a terminal would obey."""
+    text = "".join(letter if letter.isprintable() else " " for letter in trimmed(text)[:81])
+    return f'"{text[:79]}…"' if len(text) > 80 else f'"{text}"'
+
+
+def listed(names: Iterable[str], last: str = "and") -> str:
+    *first, final = names
+    return f"{', '.join(first)} {last} {final}" if first else final

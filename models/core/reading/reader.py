@@ -1,0 +1,198 @@
+"""Reading all of a model's tables, and checking them against each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..columns import Label, Period
+from ..declaration import PERIODS, Model, Table
+from ..inputs import Inputs, Origin, PeriodLabel, Reading
+from ..problem import Place, Problem, Refused, has_errors
+from .cells import MOST_CELLS, RawSheet, too_many_cells
+from .faults import Faults
+from .finding import absence, find_home
+from .header import Header, find_header
+from .keys import Keys
+from .rows import is_total
+from .settings import SETTINGS, SettingsSheet
+from .table import Block, Position, empty_frame, has_periods, read_table
+from .values import identity, text_of
+
+_MOST_OF_A_RULE = 20
+
+
+def read_sheets(sheets: Iterable[RawSheet], model: Model | None = None) -> Reading:
+    """Read and check every table. Without a model, the Model row of Settings names it."""
+    source = _Source(list(sheets))
+    try:
+        settings = source.settings(model)
+        found = settings.model(model) if not settings.faults.failed or model or source.headers else None
+        if found is None:
+            return Reading(model, None, source.problems(None))
+        model = found
+        return _read(source, settings, model)
+    except Refused as refused:
+        return Reading(model, None, refused.problems)
+    except MemoryError:
+        return Reading(model, None, [Problem.error("The input is too large for this computer's memory.")])
+
+
+def locate_table(sheets: Iterable[RawSheet], table: Table) -> Position | None:
+    """Where a table stands, whatever its cells hold. None if it or its header cannot be found."""
+    source = _Source(list(sheets))
+    header = source.open(table, None)
+    faults = source.faults[table.name]
+    return Block.under(header, table, Keys(), faults).position(faults.sheet) if header else None
+
+
+class _Source:
+    """The sheets, with the header and the faults of each table that has been looked for."""
+
+    def __init__(self, sheets: Sequence[RawSheet]) -> None:
+        self.sheets = sheets
+        self.faults: dict[str, Faults] = {}
+        self.headers: dict[str, Header] = {}
+        self._sizes: dict[RawSheet, int] = {}
+
+    def open(self, table: Table, model: Model | None) -> Header | None:
+        faults = self.faults[table.name] = Faults(table.name)
+        try:
+            home = find_home(self.sheets, table)
+            if home is None:
+                if table is not SETTINGS or model is None:
+                    faults.problems += absence(self.sheets, table, model)
+                else:
+                    faults.problems += absence(self.sheets, Table(table.name, "", optional=True), model)
+                return None
+            faults.sheet = table.name if home.sheet.is_file else home.sheet.name
+            header = find_header(home, table, faults)
+        except Refused as refused:
+            faults.problems += [
+                Problem.error(one.message, Place(one.sheet or faults.sheet, one.cell))
+                for one in refused.problems
+            ]
+            return None
+        self._sizes[home.sheet] = len(home.sheet.cells().codes)
+        if sum(self._sizes.values()) > MOST_CELLS:
+            raise too_many_cells()
+        if header:
+            self.headers[table.name] = header
+        return header
+
+    def settings(self, model: Model | None) -> SettingsSheet:
+        header = self.open(SETTINGS, model)
+        faults = self.faults[SETTINGS.name]
+        return SettingsSheet(Block.under(header, SETTINGS, Keys(), faults) if header else None, faults)
+
+    def problems(self, model: Model | None) -> list[Problem]:
+        names = [SETTINGS.name, *(table.name for table in (model.all_inputs if model else ()))]
+        return [problem for name in names for problem in self.faults[name].problems]
+
+    def is_name(self, model: Model, owner: Table, word: str) -> bool:
+        """Whether another table refers to a word, as to a supplier called Total, outside its own total."""
+        for table in model.all_inputs:
+            header = self.headers.get(table.name)
+            for column in table.columns if header else ():
+                if not (header and isinstance(column, Label) and column.refers_to == owner.name):
+                    continue
+                cells, at = header.cells, header.columns.get(column.name, 0)
+                rows, codes = cells.column(at)
+                same = [
+                    code
+                    for code in np.unique(codes)
+                    if is_total(cells.values[code])
+                    and identity(text_of(cells.values[code])) == identity(word)
+                ]
+                rows = rows[np.isin(codes, same) & (rows > header.row)]
+                keys = [header.columns[key.name] for key in table.keys if key.name in header.columns]
+                complete = np.logical_and.reduce([cells.at(rows, key) > 0 for key in keys or [at]])
+                if (complete & ((len(keys) > 1) | (rows < cells.rows[-1]))).any():
+                    return True
+        return False
+
+
+def _read(source: _Source, sheet: SettingsSheet, model: Model) -> Reading:
+    keys = Keys(model.all_inputs)
+    for table in model.all_inputs:
+        source.open(table, model)
+    tables: dict[str, pd.DataFrame] = {}
+    origins: dict[str, Origin] = {}
+    for table in _reading_order(model):
+        header, faults = source.headers.get(table.name), source.faults[table.name]
+        frame = None if faults.failed else empty_frame(table)
+        if header:
+            block = Block.under(header, table, keys, faults, partial(source.is_name, model, table))
+            frame, origins[table.name] = read_table(block, keys, faults)
+        elif frame is not None and table.optional:
+            for column in table.keys:
+                keys.record(table, column, ())
+        if frame is not None and frame.empty and not (table.optional or table.may_be_empty):
+            message = f"{table.name} has no rows. Fill in at least one."
+            faults.error(message, header.row if header else None, header.span.start if header else 1)
+        elif frame is not None:
+            tables[table.name] = frame
+        elif table.name == PERIODS.name:
+            keys.periods = None
+    settings, origins[SETTINGS.name] = sheet.read(model, keys)
+
+    periods = _periods(model, tables, keys)
+    tables = {table.name: tables[table.name] for table in model.all_inputs if table.name in tables}
+    inputs = Inputs(model.name, settings, tables, periods or (), origins)
+    sound = {*tables, SETTINGS.name, PERIODS.name}
+    sound -= {SETTINGS.name} if sheet.faults.failed else set()
+    sound -= {PERIODS.name} if periods is None else set()
+    problems = source.problems(model)
+    for rule in model.rules:
+        if sound.issuperset(rule.needs):
+            problems += _folded(list(rule.problems(inputs)))
+    return Reading(model, None if has_errors(problems) else inputs, problems)
+
+
+def _reading_order(model: Model) -> list[Table]:
+    """Periods first, and each table after those that it refers to, whose spellings then prevail."""
+    by_name = {table.name: table for table in model.all_inputs}
+    order: dict[str, Table] = {}
+
+    def referred(table: Table) -> list[str]:
+        return [
+            column.refers_to for column in table.columns if isinstance(column, Label) and column.refers_to
+        ]
+
+    def visit(name: str, path: tuple[str, ...]) -> None:
+        if name in by_name and name not in order and name not in path:
+            for other in referred(by_name[name]):
+                visit(other, (*path, name))
+            order[name] = by_name[name]
+
+    for name in (PERIODS.name, *(other for table in by_name.values() for other in referred(table)), *by_name):
+        visit(name, ())
+    return list(order.values())
+
+
+def _periods(model: Model, tables: dict[str, pd.DataFrame], keys: Keys) -> tuple[PeriodLabel, ...] | None:
+    if keys.periods is None or keys.periods:
+        return None if keys.periods is None else tuple(keys.periods)
+    largest = 0
+    for table in filter(has_periods, model.all_inputs):
+        if table.name not in tables:
+            return None
+        for column in table.columns:
+            if isinstance(column, Period):
+                largest = int(np.nanmax(tables[table.name][column.name].to_numpy(), initial=largest))
+    return tuple(range(1, largest + 1))
+
+
+def _folded(problems: list[Problem]) -> list[Problem]:
+    shown: list[Problem] = []
+    for severity in ("error", "warning"):
+        found = [problem for problem in problems if problem.severity == severity]
+        shown += found[:_MOST_OF_A_RULE]
+        if rest := found[_MOST_OF_A_RULE:]:
+            first = rest[0]
+            more = f" There are {len(rest) - 1:,} more of this kind." if len(rest) > 1 else ""
+            shown.append(Problem(first.severity, first.sheet, first.cell, first.message + more))
+    return shown

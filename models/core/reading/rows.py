@@ -1,0 +1,152 @@
+"""Which rows under a header hold the table's data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..declaration import Table
+from .cells import Indices, Uncalculated, Value
+from .faults import Faults
+from .header import Header, last_adjoining
+from .names import name_key, quoted
+from .values import readings_of, text_of
+
+_TOTAL = re.compile(r"(grand)?total(s|es|general)?|sum|suma(total)?")
+_NOTE = re.compile(r"[#*] .*|\(.*\)|[^:]+: .+|(\S+ ){5,}.*", re.DOTALL)
+_RULE = re.compile(r"\s*[-=_]{3,}\s*")
+
+
+def is_total(value: Value) -> bool:
+    return isinstance(value, str) and len(value) < 40 and bool(_TOTAL.fullmatch(name_key(value)))
+
+
+def data_rows(
+    header: Header, table: Table, across: Sequence[int], is_name: Callable[[str], bool], faults: Faults
+) -> Indices:
+    """`is_name` says whether other tables use a word such as Total as the name of something in this one."""
+    cells, columns = header.cells, [*header.columns.values(), *across]
+    ours = np.isin(cells.columns, columns) & (cells.rows > header.row) & (cells.rows <= header.floor)
+    rows, counts = np.unique(cells.rows[ours], return_counts=True)
+    if header.excel_table:
+        rows = _of_excel_table(header, rows, counts, min(2, len(columns)), faults)
+    else:
+        rows = _without_notes(header, table, rows, counts, faults)
+    rows = rows[~_is_furniture(header, rows)]
+    if len(rows) > 1 and table.keys and _is_totals_row(header, table, rows, columns, is_name, faults):
+        rows = rows[:-1]
+
+    hidden = rows[np.isin(rows, cells.hidden_rows)]
+    message = "This row is hidden or filtered out, and is read like any other. Delete it to leave it out."
+    faults.repeated(message, hidden, min(columns), "warning")
+    if cells.widths is not None:
+        _check_widths(header, cells.widths, rows, faults)
+    return rows
+
+
+def _of_excel_table(header: Header, rows: Indices, counts: Indices, enough: int, faults: Faults) -> Indices:
+    assert header.excel_table
+    bottom = header.excel_table.area.bottom
+    last = last_adjoining(bottom, rows[rows > bottom])
+    message = (
+        "This row is not read, because a blank row parts it from the table. If it belongs there, move it up."
+    )
+    first_column = min(header.columns.values())
+    strays = rows[(rows > last) & (counts >= enough)]
+    faults.repeated(message, strays[header.cells.at(strays, first_column) > 0], first_column, "warning")
+    rows = rows[rows <= last]
+    return rows[rows != bottom] if header.excel_table.has_totals else rows
+
+
+def _without_notes(header: Header, table: Table, rows: Indices, counts: Indices, faults: Faults) -> Indices:
+    """Lone sentences at the foot, after a blank row, such as an export's "Source: ERP"."""
+    first_column, cut = min(header.columns.values()), len(rows)
+    for index in range(len(rows) - 1, max(0, len(rows) - 20), -1):
+        value = header.cells.values[header.cells.row(rows[index]).get(first_column, 0)]
+        if counts[index] > 1 or not isinstance(value, str):
+            break
+        if sum(key.required for key in table.keys) < 2 and not _NOTE.fullmatch(value[:300]):
+            break
+        if rows[index] - rows[index - 1] > 1:
+            cut = index
+    faults.repeated(
+        "This is taken as a note under the table, and is not read.", rows[cut:], first_column, "warning"
+    )
+    return rows[:cut]
+
+
+def _is_furniture(header: Header, rows: Indices) -> np.ndarray:
+    """The header again, as between pasted pages, or a line of dashes."""
+    cells = header.cells
+    again = np.full(len(rows), len(header.columns) > 1 or header.across is not None)
+    dashes = np.full(len(rows), True)
+    for name, column in header.columns.items():
+        codes = cells.at(rows, column)
+        for still, test in (
+            (again, lambda text, name=name: name_key(text) == name_key(name)),
+            (dashes, _RULE.fullmatch),
+        ):
+            texts = ((code, cells.values[code]) for code in np.unique(codes[still]).tolist())
+            still &= np.isin(codes, [code for code, text in texts if isinstance(text, str) and test(text)])
+    if header.across:
+        for column, code in header.others.items() if again.any() else ():
+            again &= cells.at(rows, column) == code
+    return again | dashes
+
+
+def _is_totals_row(
+    header: Header,
+    table: Table,
+    rows: Indices,
+    columns: Sequence[int],
+    is_name: Callable[[str], bool],
+    faults: Faults,
+) -> bool:
+    cells = header.cells
+    last = {at: cells.values[code] for at, code in cells.row(rows[-1]).items()}
+    key_columns = [header.columns[key.name] for key in table.keys if key.name in header.columns]
+    labels = [at for at in last if at in key_columns] or [
+        at for at in last if at < min(key_columns, default=0)
+    ]
+    if len(labels) != 1 or not is_total(label := last[labels[0]]) or is_name(text_of(label)):
+        return False
+    amounts = [at for at in columns if at in last and at not in key_columns]
+    if amounts and all(_is_sum(last[at], header, rows[:-1], at) for at in amounts):
+        return True
+    message = (
+        f"{quoted(text_of(label))} is read as a name, because its cells are not the sums of those above."
+    )
+    faults.warning(f"{message} If it is a total, delete the row.", rows[-1], labels[0])
+    return False
+
+
+def _is_sum(total: Value, header: Header, rows: Indices, column: int) -> bool:
+    if isinstance(total, Uncalculated):
+        return True
+    codes, counts = np.unique(header.cells.at(rows, column), return_counts=True)
+    parts = [readings_of(header.cells.values[code]) for code in codes]
+    for mark in (0, 1):
+        stated = readings_of(total)[mark]
+        found = sum(
+            (part[mark] or part[1 - mark] or 0) * n for part, n in zip(parts, counts.tolist(), strict=True)
+        )
+        # An export rounds its total and its rows separately.
+        if stated is not None and abs(stated - found) <= min(
+            0.005 * len(rows), 1e-3 * abs(found)
+        ) + 1e-9 * abs(found):
+            return True
+    return False
+
+
+def _check_widths(header: Header, widths: Indices, rows: Indices, faults: Faults) -> None:
+    """In a comma-separated file, an unquoted 12,5 would otherwise be read as 12."""
+    width, cells = int(widths[header.row - 1]), header.cells
+    spilt = np.intersect1d(cells.rows[cells.columns > width], rows)
+    faults.repeated(
+        "This line has more fields than the header. Put quotes around a name or a number that has the "
+        "file's separator in it.",
+        spilt,
+        width + 1,
+    )

@@ -1,0 +1,158 @@
+"""Reading the Settings table, where each row has a type of its own."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..catalogue import find_model
+from ..columns import Column, Number, Text, Whole
+from ..declaration import COMMON_SETTINGS, FORMAT, Model, Table
+from ..problem import Refused
+from .cells import Cells, Value, cell_name
+from .faults import MOST_OF_A_KIND, Faults
+from .fields import Field, decimal_mark
+from .keys import Keys
+from .names import closest, full_key, listed, name_key, quoted, trimmed
+from .origins import SettingsOrigin
+from .table import Block, exceeds
+from .values import Misread, require_readable, text_of
+
+SETTINGS = Table("Settings", "", keys=[Text("Setting")], values=[Text("Value")], may_be_empty=True)
+_MODEL, _FORMAT = COMMON_SETTINGS[:2]
+
+
+@dataclass(frozen=True)
+class _Entry:
+    name: str
+    code: int
+    row: int
+
+
+class SettingsSheet:
+    """The rows of Settings. Without a block there are none, and every setting takes its default."""
+
+    def __init__(self, block: Block | None, faults: Faults) -> None:
+        self.faults = faults
+        self._cells = block.header.cells if block else Cells.from_rows([], 1, 1)
+        self._name_column = block.header.columns["Setting"] if block else 1
+        self._value_column = block.header.columns["Value"] if block else 2
+        self._entries: dict[str, list[_Entry]] = {}
+        if block is None:
+            return
+        names, values = block.fields(faults)
+        unnamed = names.rows[names.codes == 0]
+        faults.repeated("This value has no setting. Name one, or delete the row.", unnamed, self._name_column)
+        for name, code, row in zip(
+            names.codes.tolist(), values.codes.tolist(), names.rows.tolist(), strict=True
+        ):
+            if name:
+                try:
+                    require_readable(self._cells.values[name])
+                except Misread as misread:
+                    faults.error(str(misread), row, self._name_column)
+                    continue
+                text = text_of(self._cells.values[name])
+                self._entries.setdefault(name_key(text), []).append(_Entry(text, code, row))
+
+    def model(self, given: Model | None) -> Model | None:
+        """The model that the tables are for; None, with an error, if they cannot be read as any."""
+        if self._is_later_format():
+            return None
+        entry = self._entry(_MODEL)
+        if entry is None or not entry.code:
+            if given is None:
+                message = 'The model is not named. Add the setting Model, with a name from "planbook list".'
+                self.faults.error(message, entry.row if entry else None, self._value_column)
+            return given
+        try:
+            require_readable(self._value(entry))
+            name = trimmed(text_of(self._value(entry)))
+            if given is None:
+                return find_model(name)
+            if full_key(name) != full_key(given.name):
+                raise Refused(f"These tables are for the model {quoted(name)}, not for {given.name}.")
+        except (Misread, Refused) as error:
+            self.faults.error(str(error), entry.row, self._value_column)
+            return None
+        return given
+
+    def read(self, model: Model, keys: Keys) -> tuple[dict[str, Any], SettingsOrigin]:
+        declared = model.all_settings
+        self._check_names(declared)
+        entries = {column.name: entry for column in declared if (entry := self._entry(column))}
+        numbers = [
+            Field(column, *np.array([[entry.code], [entry.row], [self._value_column]]))
+            for column in declared
+            if isinstance(column, Number) and (entry := entries.get(column.name))
+        ]
+        mark = decimal_mark(numbers, self._cells, self.faults)
+        settings: dict[str, Any] = {_MODEL.name: model.name}
+        for column in declared:
+            if column.name not in settings:
+                settings[column.name] = self._read_one(column, entries.get(column.name), keys, mark)
+        for column in declared:
+            if isinstance(column, Number) and column.not_above:
+                number, limit = settings[column.name], settings[column.not_above]
+                if number is not None and limit is not None and number > limit:
+                    entry = entries.get(column.name) or entries[column.not_above]
+                    message = exceeds(column.name, number, column.not_above, limit)
+                    self.faults.error(message, entry.row, self._value_column)
+        cells = {name: cell_name(entry.row, self._value_column) for name, entry in entries.items()}
+        return settings, SettingsOrigin(self.faults.sheet, cells)
+
+    def _entry(self, column: Column) -> _Entry | None:
+        return self._entries.get(name_key(column.name), [None])[0]
+
+    def _value(self, entry: _Entry | None) -> Value:
+        return self._cells.values[entry.code if entry else 0]
+
+    def _read_one(self, column: Column, entry: _Entry | None, keys: Keys, mark: str | None) -> object:
+        value, row = self._value(entry), entry.row if entry else None
+        try:
+            if value is None and column.required:
+                way_out = "Fill it in." if entry else "Add a row for it."
+                raise Misread("empty", f"The setting {column.name} needs a value. {way_out}")
+            result = keys.converter(SETTINGS, column, [value], mark)(value)
+        except Misread as misread:
+            self.faults.error(str(misread), row, self._value_column)
+            return None
+        if isinstance(column, Number) and isinstance(result, int | float):
+            return int(result) if isinstance(column, Whole) and math.isfinite(result) else float(result)
+        return result
+
+    def _is_later_format(self) -> bool:
+        entry = self._entry(_FORMAT)
+        try:
+            number = Keys().converter(SETTINGS, _FORMAT, [], None)(self._value(entry))
+        except Misread:
+            return False
+        if entry and isinstance(number, float) and number > FORMAT:
+            message = (
+                f"These tables have Format {text_of(number)}, and this Planbook reads up to Format {FORMAT}. "
+                "Upgrade Planbook."
+            )
+            self.faults.error(message, entry.row, self._value_column)
+            return True
+        return False
+
+    def _check_names(self, declared: Sequence[Column]) -> None:
+        names = {name_key(column.name): column.name for column in declared}
+        unknown = [entry for key, entries in self._entries.items() if key not in names for entry in entries]
+        for entry in unknown[:MOST_OF_A_KIND]:
+            close = closest(entry.name, names.values())
+            advice = f'Did you mean "{close}"?' if close else f"The settings are {listed(names.values())}."
+            # With no value and no likeness to a setting, it may be a heading between groups of rows.
+            report = self.faults.error if entry.code or close else self.faults.warning
+            report(f"There is no setting {quoted(entry.name)}. {advice}", entry.row, self._name_column)
+        rest = np.array([entry.row for entry in unknown[MOST_OF_A_KIND:]])
+        self.faults.repeated("This is not a setting either.", rest, self._name_column)
+        for key, name in names.items():
+            if entries := self._entries.get(key):
+                first = cell_name(entries[0].row, self._name_column)
+                rows = np.array([entry.row for entry in entries[1:]])
+                self.faults.repeated(f"{name} is also set at {first}. Keep one.", rows, self._name_column)

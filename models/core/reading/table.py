@@ -1,0 +1,252 @@
+"""Reading one table, long or matrix, into a long DataFrame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..columns import MOST_PERIODS, Column, Label, Number, Period, Whole, YesNo
+from ..declaration import PERIODS, Table
+from .cells import Area, ExcelTable, Indices, cell_name
+from .faults import Faults
+from .fields import Converted, Field, convert_field, decimal_mark
+from .header import Header
+from .keys import Keys
+from .matrix import key_columns
+from .names import listed, quoted
+from .origins import TableOrigin
+from .rows import data_rows
+from .values import allows_unlimited, text_of
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where a table stands. `area` runs from its header to its last row of data.
+
+    `columns` places the declared columns that are there. A matrix also has `across`, the key that runs
+    along its header, and `across_columns`. `formulas` names the cells of the table that hold one.
+    """
+
+    sheet: str
+    area: Area
+    columns: dict[str, int]
+    across: str | None
+    across_columns: tuple[int, ...]
+    excel_table: ExcelTable | None
+    formulas: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Block:
+    """The rows and columns of a sheet that make up a table."""
+
+    table: Table
+    header: Header
+    across: list[int]
+    rows: Indices
+
+    @classmethod
+    def under(
+        cls,
+        header: Header,
+        table: Table,
+        keys: Keys,
+        faults: Faults,
+        is_name: Callable[[str], bool] | None = None,
+    ) -> Block:
+        across = key_columns(header, table, keys, faults) if header.across else []
+        return cls(
+            table, header, across, data_rows(header, table, across, is_name or (lambda _: False), faults)
+        )
+
+    def position(self, sheet: str) -> Position:
+        header = self.header
+        columns, rows = {*header.columns.values(), *self.across}, {header.row, *self.rows.tolist()}
+        formulas = (
+            cell_name(*cell) for cell in header.cells.formulas if cell[0] in rows and cell[1] in columns
+        )
+        return Position(
+            sheet,
+            Area(header.row, min(columns), max(rows), max(columns)),
+            header.columns,
+            header.across.name if header.across else None,
+            tuple(self.across),
+            header.excel_table,
+            tuple(formulas),
+        )
+
+    def fields(self, faults: Faults) -> list[Field]:
+        """One for each declared column, in order."""
+        self._check_merges(faults)
+        header, cells = self.header, self.header.cells
+        rows, source, spread = self.rows, np.arange(len(self.rows)), {}
+        if header.across:
+            filled = np.isin(cells.columns, self.across) & np.isin(cells.rows, rows)
+            rows, columns = cells.rows[filled], cells.columns[filled]
+            source = self.rows.searchsorted(rows)
+            headings = np.array([header.others[at] for at in self.across], dtype=np.int32)
+            headings = headings[np.searchsorted(self.across, columns)]
+            spread = {
+                header.across.name: (headings, np.full_like(rows, header.row), columns),
+                self.table.values[0].name: (cells.codes[filled], rows, columns),
+            }
+        fields = []
+        for column in self.table.columns:
+            at = header.columns.get(column.name, 0)
+            if column.name in spread:
+                fields.append(Field(column, *spread[column.name]))
+            else:
+                fields.append(
+                    Field(column, self._codes(column, at)[source], rows, np.full_like(rows, at or 1))
+                )
+        return fields
+
+    def _codes(self, column: Column, at: int) -> Indices:
+        cells = self.header.cells
+        codes = cells.at(self.rows, at)
+        for area in cells.merges:
+            if area.left == at and area.top > self.header.row and not isinstance(column, Number):
+                start, end = self.rows.searchsorted(np.array([area.top, area.bottom + 1], self.rows.dtype))
+                codes[start:end] = cells.row(area.top).get(at, 0)
+        return codes
+
+    def _check_merges(self, faults: Faults) -> None:
+        """A merged amount could be meant for each of its cells, or for all of them together."""
+        header, spoilt = self.header, []
+        numbers = [column.name for column in self.table.values if isinstance(column, Number)]
+        amounts = {*self.across, *(at for name, at in header.columns.items() if name in numbers)}
+        for area in header.cells.merges:
+            if area.left in amounts and area.left in header.cells.row(area.top):
+                start, end = self.rows.searchsorted(np.array([area.top, area.bottom + 1], self.rows.dtype))
+                if (end - start) * sum(area.left <= at <= area.right for at in amounts) > 1:
+                    spoilt.append((area.top, area.left))
+        message = "This amount is merged over several cells. Unmerge them, and give each its own value."
+        faults.repeated(message, *np.array(spoilt, dtype=np.int32).reshape(-1, 2).T)
+
+
+def read_table(block: Block, keys: Keys, faults: Faults) -> tuple[pd.DataFrame | None, TableOrigin]:
+    """The frame is None where there are errors, or where its periods could not be checked."""
+    table, header, cells = block.table, block.header, block.header.cells
+    fields = block.fields(faults)
+    mark = decimal_mark([field for field in fields if isinstance(field.column, Number)], cells, faults)
+    read: dict[str, Converted] = {}
+    for field in fields:
+        column = field.column
+        values = [cells.values[code] for code in pd.unique(field.codes)] if isinstance(column, Period) else []
+        read[column.name] = convert_field(field, cells, keys.converter(table, column, values, mark), faults)
+        if isinstance(column, Label) and (len(field.codes) or table.optional or table.may_be_empty):
+            keys.record(table, column, read[column.name].results)
+    origin = TableOrigin(
+        faults.sheet,
+        header.row,
+        header.columns,
+        fields[-1].rows,
+        fields[-1].columns if header.across else None,
+        header.across.name if header.across else None,
+    )
+    _check_repeats(fields[: len(table.keys)], read, faults)
+    _check_order(fields, read, header, faults)
+    if table.name == PERIODS.name:
+        return _take_periods(fields[0], read[fields[0].column.name], keys, faults), origin
+    if faults.failed or (keys.periods is None and has_periods(table)):
+        return None, origin
+    return _frame({column.name: read[column.name].array(_dtype(column)) for column in table.columns}), origin
+
+
+def empty_frame(table: Table) -> pd.DataFrame:
+    return _frame({column.name: np.array([], dtype=_dtype(column)) for column in table.columns})
+
+
+def has_periods(table: Table) -> bool:
+    return any(isinstance(column, Period) for column in table.columns)
+
+
+def exceeds(name: str, number: float, other: str, limit: float) -> str:
+    shown = "unlimited" if number == np.inf else text_of(number)
+    return f"{name} ({shown}) must not be above {other} ({text_of(limit)})."
+
+
+def _frame(arrays: dict[str, np.ndarray]) -> pd.DataFrame:
+    # An explicit dtype keeps pandas from turning text into its own string type, and None into NaN.
+    return pd.DataFrame({name: pd.Series(array, dtype=array.dtype) for name, array in arrays.items()})
+
+
+def _dtype(column: Column) -> type:
+    if isinstance(column, Period | Whole):
+        is_open = column.default is None or (isinstance(column, Whole) and allows_unlimited(column))
+        return np.float64 if is_open else np.int64
+    if isinstance(column, Number):
+        return np.float64
+    return bool if isinstance(column, YesNo) and column.default is not None else object
+
+
+def _check_repeats(keys: Sequence[Field], read: dict[str, Converted], faults: Faults) -> None:
+    if not keys:
+        return
+    parts = [read[key.column.name] for key in keys]
+    good = np.flatnonzero(np.logical_and.reduce([part.good for part in parts]))
+    group = np.zeros(len(good), dtype=np.int64)
+    for part in parts:
+        seen: dict[object, int] = {}
+        same = np.array([seen.setdefault(result, len(seen)) for result in part.results], dtype=np.int64)
+        group = pd.factorize(group * len(seen) + same[part.index[good]])[0]
+    firsts = good[np.unique(group, return_index=True)[1]][group]
+    later, firsts = good[firsts != good], firsts[firsts != good]
+    if not len(later):
+        return
+    # In a matrix it is either a row that is repeated or a heading, whose cells all share one row.
+    side = next(key for key in keys if key.rows[0] == max(other.rows[0] for other in keys))
+    top = min(keys, key=lambda key: key.rows[0])
+    same_row = side.rows[later] == side.rows[firsts]
+
+    def cells_of(rows: Indices) -> tuple[Indices, Indices]:
+        return np.where(same_row, top.rows[rows], side.rows[rows]), np.where(
+            same_row, top.columns[rows], side.columns[rows]
+        )
+
+    (rows, columns), (first_rows, first_columns) = cells_of(later), cells_of(firsts)
+    which = pd.factorize((first_rows.astype(np.int64) << 32) + first_columns)[0]
+
+    def message(number: int) -> str:
+        at = int(np.argmax(which == number))
+        names = listed(key.column.name for key in ([top] if same_row[at] else keys))
+        label = parts[0].results[parts[0].index[later[at]]]
+        named = f" {quoted(str(label))}" if len(keys) == 1 else ""
+        first = cell_name(first_rows[at], first_columns[at])
+        return f"This repeats the {names}{named} of {first}. Keep one of the two, or combine them."
+
+    faults.of_a_kind(message, which, rows, columns)
+
+
+def _check_order(fields: Sequence[Field], read: dict[str, Converted], header: Header, faults: Faults) -> None:
+    for field in fields:
+        name, other = field.column.name, getattr(field.column, "not_above", None)
+        if not other:
+            continue
+        numbers, limits = read[name].array(np.float64), read[other].array(np.float64)
+        # A default of "no limit" is nobody's mistake.
+        bad = np.flatnonzero((numbers > limits) & ((field.codes > 0) | np.isfinite(numbers)))
+        shown = field if name in header.columns else next(one for one in fields if one.column.name == other)
+
+        def message(row: int, pair: tuple = (name, numbers, other, limits)) -> str:
+            return exceeds(pair[0], float(pair[1][row]), pair[2], float(pair[3][row]))
+
+        faults.of_a_kind(message, bad, shown.rows[bad], shown.columns[bad])
+
+
+def _take_periods(field: Field, labels: Converted, keys: Keys, faults: Faults) -> pd.DataFrame | None:
+    count = len(labels.index)
+    if count > MOST_PERIODS:
+        message = f"There are {count:,} periods, and the limit is {MOST_PERIODS:,}. Plan fewer at a time."
+        faults.error(message, field.rows[MOST_PERIODS], field.columns[MOST_PERIODS])
+    if faults.failed:
+        return None
+    periods = keys.periods = labels.array(object).tolist()
+    if len({type(label) for label in periods}) == 1 and not isinstance(periods[0], str):
+        for row in [row for row in range(1, count) if periods[row] < periods[row - 1]][:1]:
+            message = f"{periods[row]} is listed after {periods[row - 1]}, and the plan follows this order."
+            faults.warning(message, field.rows[row], field.columns[row])
+    return _frame({field.column.name: np.arange(1, count + 1, dtype=np.int64)})
