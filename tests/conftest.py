@@ -4,7 +4,7 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import SHARED
+from tests.support import ROOT, SHARED
 
 settings.register_profile(
     "seeded",
@@ -45,5 +45,7 @@ def pytest_runtest_makereport(item, call):
 
 
 @pytest.fixture(autouse=True, scope="session")
-def logs_stay_out_of_home(tmp_path_factory):
+def environment(tmp_path_factory):
+    """Logs stay out of the home folder, and the solver's process can import the jobs that tests define."""
+    os.environ["PYTHONPATH"] = str(ROOT)
     os.environ["PLANBOOK_LOG_DIR"] = str(tmp_path_factory.mktemp("logs"))

@@ -34,8 +34,8 @@ class Solution:
 class Tuning:
     """How GLPK should work on a model. HiGHS takes only the tolerances.
 
-    `presolve` is for a single LP: it discards the basis that a later solve would start from. The integer
-    tolerance is far below GLPK's own 10⁻⁵, which times a large demand would skip a fixed cost.
+    `presolve` applies to the first LP only. The integer tolerance is far below GLPK's own 10⁻⁵, which times a
+    large demand would skip a fixed cost.
     """
 
     simplex: Literal["primal", "dual"] = "dual"

@@ -55,7 +55,7 @@ class Glpk:
         self.problem = glpk.glp_create_prob()
         weakref.finalize(self, glpk.glp_delete_prob, self.problem)
         self._integer = np.zeros(0, dtype=bool)
-        self._scaled = not tuning.scale
+        self._scaled, self._presolve = not tuning.scale, tuning.presolve
         self._maximise = program.maximise
         glpk.glp_set_obj_dir(self.problem, glpk.GLP_MAX if program.maximise else glpk.GLP_MIN)
         glpk.glp_set_obj_coef(self.problem, 0, float(finite(program.offset, 1)[0]))
@@ -201,17 +201,22 @@ class Glpk:
         glpk.glp_init_smcp(options)
         options.msg_lev, options.out_dly, options.out_frq = glpk.GLP_MSG_ON, _LOG_EVERY_MS, _LOG_EVERY_MS
         options.meth = glpk.GLP_DUALP if self.tuning.simplex == "dual" else glpk.GLP_PRIMAL
-        options.presolve = int(self.tuning.presolve)
         options.tol_bnd = self.tuning.bound_tolerance
+        if self._presolve:
+            # The presolver drops a bound that is within 10⁻³ + 10⁻⁶ × itself of another, so its answer only
+            # serves as the basis to start from.
+            self._presolve, options.presolve, options.tm_lim = False, 1, _milliseconds(deadline)
+            glpk.glp_simplex(self.problem, options)
+            options.presolve = 0
         options.tm_lim = _milliseconds(deadline)
         code = glpk.glp_simplex(self.problem, options)
         status = glpk.glp_get_status(self.problem)
         broke = code in (glpk.GLP_EBADB, glpk.GLP_ESING, glpk.GLP_ECOND, glpk.GLP_EFAIL)
         # No dual solution may mean either infeasible or unbounded; the primal simplex settles which.
-        undecided = code == glpk.GLP_ENODFS or (code == 0 and status in (glpk.GLP_INFEAS, glpk.GLP_UNDEF))
+        undecided = code == 0 and status in (glpk.GLP_INFEAS, glpk.GLP_UNDEF)
         if broke or undecided:
             glpk.glp_std_basis(self.problem)
-            options.meth, options.presolve, options.tm_lim = glpk.GLP_PRIMAL, 0, _milliseconds(deadline)
+            options.meth, options.tm_lim = glpk.GLP_PRIMAL, _milliseconds(deadline)
             code = glpk.glp_simplex(self.problem, options)
         return outcome_of(code, glpk.glp_get_status(self.problem))
 

@@ -1,0 +1,38 @@
+"""Arguments and flags that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+class Share(click.ParamType):
+    name = "share"
+
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        text = str(value).strip()
+        try:
+            return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        except ValueError:
+            self.fail(f'"{text}" is not a share such as 0.01 or 1%.', param, ctx)
+
+
+def examples(*commands: str) -> str:
+    """An epilog for --help. Click does not rewrap a paragraph that starts with a backspace."""
+    return "\n  ".join([f"\b\nExample{'s' if len(commands) > 1 else ''}:", *commands])
+
+
+source = click.argument("source", type=PATH)
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print JSON, and nothing else, on standard output."
+)
+time_limit = click.option(
+    "--time-limit", type=float, metavar="S", help="Stop after this many seconds, and keep the best plan."
+)
+gap = click.option("--gap", type=Share(), metavar="G", help="Stop once proved within this share: 0.01 or 1%.")
+solver = click.option(
+    "--solver", type=click.Choice(["glpk", "highs"], case_sensitive=False), help="The engine to solve with."
+)

@@ -1,0 +1,108 @@
+"""The commands that read a source: check, solve and export."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from ...models.core.problem import Refused
+from ...models.core.result import Result
+from . import options
+from .terminal import live_progress, say, show_json, show_problems, show_result
+
+
+@click.command(epilog=options.examples("planbook check orders.xlsx"))
+@options.source
+@options.as_json
+def check(source: Path, as_json: bool) -> int:
+    """List every problem in the input, without solving.
+
+    SOURCE is a workbook or a folder of CSV files. Nothing is written.
+    """
+    from ..files.source import read_source
+
+    reading = read_source(source)
+    result = Result.invalid(reading.model.name if reading.model else None, reading.problems)
+    valid = {"status": "valid", "message": "The input has no errors."} if reading.inputs else {}
+    report = result.as_json() | valid
+    if as_json:
+        show_json(report)
+    else:
+        say(f"{report['status']}: {report['message']}", colour="green" if valid else "red")
+        show_problems(result.problems)
+    return 0 if valid else result.exit_code
+
+
+@click.command(
+    epilog=options.examples(
+        "planbook solve orders.xlsx", "planbook solve data --output plan.xlsx --time-limit 30 --gap 1%"
+    )
+)
+@options.source
+@click.option(
+    "--output",
+    "-o",
+    type=options.PATH,
+    metavar="PATH",
+    help="Write the results here instead: a .xlsx or .xlsm workbook, or else a folder of CSV files.",
+)
+@options.time_limit
+@options.gap
+@options.solver
+@options.as_json
+def solve(
+    source: Path,
+    output: Path | None,
+    time_limit: float | None,
+    gap: float | None,
+    solver: str | None,
+    as_json: bool,
+) -> int:
+    """Find the best plan, check it, and write it into the workbook.
+
+    SOURCE is a workbook or a folder of CSV files. Flags win over the Settings sheet. Ctrl-C stops the search
+    and keeps the best plan so far.
+    """
+    result = solve_with_progress(source, output, time_limit, gap, solver)
+    if as_json:
+        show_json(result.as_json())
+    else:
+        show_result(result)
+    return result.exit_code
+
+
+def solve_with_progress(
+    source: Path,
+    output: Path | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    solver: str | None = None,
+) -> Result:
+    from ...models.solver.worker import warm_up
+
+    warm_up()
+    from ..files.solving import solve_source
+
+    with live_progress() as progress:
+        return solve_source(source, output, time_limit=time_limit, gap=gap, solver=solver, progress=progress)
+
+
+@click.command(epilog=options.examples("planbook export orders.xlsx orders.lp"))
+@options.source
+@click.argument("file", type=options.PATH, metavar="FILE.lp|FILE.mps")
+def export(source: Path, file: Path) -> None:
+    """Write the linear model, for another solver."""
+    if file.suffix.lower() not in (".lp", ".mps"):
+        raise Refused(f"{file} must end in .lp or .mps, which chooses the format.")
+    if not file.parent.is_dir() or file.is_dir():
+        raise Refused(f"{file} cannot be written: name a file in a folder that exists.")
+    from ...models.solver.export import export_model
+    from ..files.source import read_source
+
+    reading = read_source(source)
+    if reading.inputs is None:
+        raise Refused(*reading.problems)
+    show_problems(reading.problems)
+    export_model(reading.inputs, file)
+    say(f"Wrote {file}")

@@ -1,0 +1,45 @@
+"""Making a model's workbook, from an example, another source or nothing."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ...models.core.declaration import Model
+from ...models.core.problem import Problem, Refused
+from ...templates.catalogue import find_example
+from ...templates.workbook import new_workbook
+from .source import read_source
+from .writing import add_sheets, create_workbook
+
+
+def is_workbook_name(path: Path) -> bool:
+    return path.suffix.lower() in (".xlsx", ".xlsm")
+
+
+def make_workbook(
+    model: Model,
+    path: Path,
+    *,
+    example: str | None = None,
+    source: Path | None = None,
+    blank: bool = False,
+    add: bool = False,
+    force: bool = False,
+) -> list[Problem]:
+    """Write the workbook, or with `add` put its sheets into an existing one. Gives the warnings."""
+    if not is_workbook_name(path):
+        raise Refused(f"{path} must end in .xlsx or .xlsm.")
+    if add and not path.exists():
+        raise Refused(f"{path} does not exist. Leave out --add to make a new workbook.")
+    chosen = None if blank or source else find_example(model, example)
+    inputs, warnings = None, []
+    if origin := chosen.folder if chosen else source:
+        reading = read_source(origin, model)
+        if reading.inputs is None:
+            raise Refused(*reading.problems)
+        inputs, warnings = reading.inputs, reading.problems
+    sheets = new_workbook(model, inputs, chosen)
+    if add:
+        return [*warnings, *add_sheets(path, sheets).problems]
+    create_workbook(path, sheets, force=force)
+    return warnings

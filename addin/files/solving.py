@@ -1,0 +1,93 @@
+"""One run on files: read a source, solve it, and save the results."""
+
+from __future__ import annotations
+
+import threading
+import time
+from datetime import datetime
+from pathlib import Path
+
+from ...models.core.inputs import Reading
+from ...models.core.log import failure_result
+from ...models.core.problem import Refused
+from ...models.core.result import Result
+from ...models.core.run import solve_reading
+from ...models.solver.guard import OnProgress
+from ...templates.results import result_update
+from ...templates.workbook import new_workbook
+from .making import is_workbook_name
+from .result_folder import write_result_folder
+from .source import read_source
+from .writing import Snapshot, has_results, snapshot, workbook_bytes, write_update
+
+
+def solve_source(
+    source: Path,
+    output: Path | None = None,
+    *,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    solver: str | None = None,
+    progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Bad input and failures come back as statuses, never as exceptions."""
+    started = time.monotonic()
+    try:
+        _refuse_unusable(output)
+        before = snapshot(source) if source.is_file() else None
+        reading = read_source(source, content=before.content if before else None)
+    except Refused as refusal:
+        return Result.invalid(None, refusal.problems)
+    except Exception as failure:
+        return failure_result(None, failure)
+    read = time.monotonic()
+    result = solve_reading(
+        reading, time_limit=time_limit, gap=gap, solver=solver, progress=progress, stop=stop
+    )
+    solved = time.monotonic()
+    try:
+        _save(source, before, reading, result, output)
+    except Refused as refusal:
+        _not_saved(result, Result(result.model, "error", problems=refusal.problems))
+    except Exception as failure:
+        _not_saved(result, failure_result(result.model, failure))
+    result.timings |= {"read": round(read - started, 4), "write": round(time.monotonic() - solved, 4)}
+    return result
+
+
+def _refuse_unusable(output: Path | None) -> None:
+    """Before the solve, so that nobody waits for a plan that has nowhere to go."""
+    if output is None:
+        return
+    if is_workbook_name(output) and output.is_dir():
+        raise Refused(f"{output} is a folder, so it cannot be written as a workbook.")
+    if not is_workbook_name(output) and output.is_file():
+        raise Refused(f"{output} is a file. The output must be a folder, or end in .xlsx or .xlsm.")
+
+
+def _save(
+    source: Path, before: Snapshot | None, reading: Reading, result: Result, output: Path | None
+) -> None:
+    now = datetime.now()
+    if output and not is_workbook_name(output):
+        if result.has_plan or (reading.model and source.exists()) or output.is_dir():
+            write_result_folder(output, reading.model, result, now)
+            result.output = str(output)
+        return
+    if before is None:
+        if not (output and reading.model and (reading.inputs or output.exists())):
+            return
+        before = Snapshot(workbook_bytes(new_workbook(reading.model, reading.inputs)))
+    elif reading.model is None and not has_results(source, before):
+        return  # It is somebody's other workbook, or no workbook at all.
+    saved = write_update(source, result_update(reading.model, result, now), before, output)
+    result.output = str(saved.path)
+    result.problems += saved.problems
+
+
+def _not_saved(result: Result, failure: Result) -> None:
+    """A plan that reached no file is an error. A run that had already failed keeps its own status."""
+    result.problems += failure.problems
+    if result.has_plan:
+        result.status, result.message = "error", "A plan was found, but it could not be saved."
