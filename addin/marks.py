@@ -21,7 +21,7 @@ ORIGIN = PREFIX + "origin"  # The cell that was A1, before the user inserted row
 HEADERS = (
     PREFIX + "headers"
 )  # Text: a digest of each table header that we wrote. Other columns are the user's.
-AREA = PREFIX + "area"  # Numbered ranges that cover the cells we wrote. Other cells are the user's.
+AREA = PREFIX + "area"  # Ranges named by `area_name` cover the cells that we wrote. Others are the user's.
 SEAL = PREFIX + "seal"  # Text: a digest of a file written as `--output`, to tell whether it was edited since.
 CHART = "Planbook chart "  # Numbered names of the shapes that are our charts.
 
@@ -37,6 +37,16 @@ def text_formula(text: str) -> str:
 
 def formula_text(formula: str) -> str:
     return "".join(piece.replace('""', '"') for piece in re.findall(r'"((?:[^"]|"")*)"', formula))
+
+
+def area_name(number: int, area: Area) -> str:
+    """The name holds the size, which shows later whether rows or columns were inserted."""
+    return f"{AREA}{number}_{area.bottom - area.top + 1}x{area.right - area.left + 1}"
+
+
+def area_size(name: str) -> tuple[int, int] | None:
+    found = re.search(r"_(\d+)x(\d+)$", name)
+    return (int(found[1]), int(found[2])) if found else None
 
 
 def header_digest(header: str) -> str:

@@ -88,7 +88,7 @@ def _temporary(folder: Path, content: bytes, like: Path | None) -> Iterator[Path
             if time.time() - left.stat().st_mtime > _ABANDONED_SECONDS:
                 left.unlink()
     path = folder / _TEMPORARY.format(secrets.token_hex(6))
-    like = like if like and like.exists() else None
+    like = like if like and like.is_file() else None
     try:
         # Nobody else may read it before it has the permissions that it inherits.
         with open(

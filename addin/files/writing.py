@@ -67,6 +67,13 @@ def snapshot(path: Path) -> Snapshot:
         raise Refused(f"{path} cannot be read: {_reason(error)}.") from error
 
 
+def has_results(path: Path, before: Snapshot) -> bool:
+    """Whether the snapshot is of a workbook that has result sheets of ours."""
+    with suppress(Refused), _understanding(path):
+        return bool(Book(path, before.content).marked(marks.RESULT))
+    return False
+
+
 def new_book(sheets: Sequence[Sheet], macro_enabled: bool = False) -> Book:
     """A new workbook, still open: `book.parts` takes further parts, and `book.parts.to_bytes()` ends it."""
     book = empty_book(macro_enabled)
@@ -178,12 +185,9 @@ def _write_output(output: Path, update: Update, draft: Callable[[Path], _Draft])
         create_file(output, ready.content)
         return ready.saved(output)
     old = output.read_bytes() if output.exists() else None
-    has_results = untouched = False
-    with suppress(Refused), _understanding(output):
-        book = Book(output, old or b"")
-        has_results, untouched = bool(book.marked(marks.RESULT)), book.is_sealed()
-    if old and not has_results:
+    if old and not has_results(output, Snapshot(old)):
         raise FileExistsError("it exists and holds something other than Planbook's results")
+    untouched = bool(old and Book(output, old).is_sealed())
     # A run that failed only patches: the last good plan is in the output, and must stay there.
     if old and update.patches and untouched:
         ready = _updated(output, old, update, output, sealed=True)

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import io
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lxml import etree
-
 from .markup import decoded, letters
-from .parts import Parts, child
+from .parts import child
 from .placement import Footprint
+from .strings import shared_strings
 from .tables import OldTable, Placed
 from .values import plain
-from .worksheet import Position, Stored, Worksheet, shown_text, translated
+from .worksheet import Position, Stored, Worksheet, translated
 
 Cells = dict[Position, Stored]
 _Key = tuple[str | float, ...]
@@ -100,7 +98,7 @@ def _matching_rows(
     ]
     if not shared:
         return {}
-    strings = _shared_strings(worksheet.parts)
+    strings = shared_strings(worksheet.parts)
     old = [
         tuple(_stored_key(worksheet.cells.get((row, column)), strings) for _, column in shared)
         for row in rows
@@ -137,13 +135,3 @@ def _stored_key(cell: Stored | None, strings: Sequence[str]) -> str | float:
     if kind == "s":
         return decoded(strings[int(cell.value)]) if int(cell.value) < len(strings) else ""
     return _key(float(cell.value)) if kind in ("n", "b") else cell.value
-
-
-def _shared_strings(parts: Parts) -> list[str]:
-    strings = []
-    for part in parts.linked(parts.workbook, "sharedStrings")[:1]:
-        source = io.BytesIO(parts.archive.read(part))
-        for _, string in etree.iterparse(source, tag="{*}si", resolve_entities=False, no_network=True):
-            strings.append(shown_text(string))
-            string.clear()
-    return strings

@@ -9,6 +9,7 @@ from pathlib import Path
 from ... import marks
 from .markup import decoded
 from .parts import SHEET_TYPE, Element, Parts, append, child, children, ensure, recount
+from .strings import Strings
 from .styles import Styles
 from .values import Values
 
@@ -45,7 +46,7 @@ class Book:
     def values(self) -> Values:
         settings = child(self.root, "workbookPr")
         date1904 = settings is not None and settings.get("date1904") in ("1", "true")
-        return Values(Styles(self.parts), date1904)
+        return Values(Styles(self.parts), Strings(self.parts), date1904)
 
     def is_active(self, tab: Tab) -> bool:
         view = child(child(self.root, "bookViews"), "workbookView")
@@ -74,6 +75,9 @@ class Book:
     def names(self, tab: Tab) -> dict[str, str]:
         """The formulas of the names whose scope is this sheet."""
         return {name.get("name", ""): name.text or "" for name in self._defined(tab)}
+
+    def all_names(self) -> list[tuple[str, str]]:
+        return [(name.get("name", ""), name.text or "") for name in self._defined()]
 
     def marked(self, mark: str) -> list[tuple[Tab, str]]:
         """Each sheet that has the mark, with the mark's text."""

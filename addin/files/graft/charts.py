@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from math import isfinite
 
 from ....templates.sheet import Area, DrawnChart, DrawnSeries, Value
 from .markup import attributes, escaped, printable, reference
@@ -17,7 +18,8 @@ _GRID = "E7E7E7"
 _POINT = 12_700
 _MOST_SERIES = 255
 _MOST_MARKERS = 30
-_AXES = '<c:axId val="1001"/><c:axId val="1002"/>'
+_FIRST, _SECOND = 1, 2  # The ids of the category (or x) axis and the value axis.
+_AXES = f'<c:axId val="{_FIRST}"/><c:axId val="{_SECOND}"/>'
 _NO_LINE = "<a:ln><a:noFill/></a:ln>"
 _SHOWN = ("LegendKey", "Val", "CatName", "SerName", "Percent", "BubbleSize")
 
@@ -78,28 +80,40 @@ class _Plot:
         # Bars read from the top down, as their table does; the value axis then crosses at the far end.
         return (
             markup
-            + f'<c:catAx><c:axId val="1001"/>{_scale("l" if sideways else "b", backwards=sideways)}'
+            + f'<c:catAx><c:axId val="{_FIRST}"/>{_scale("l" if sideways else "b", backwards=sideways)}'
             + _title(self.chart.category_title, 900, upright=sideways)
             + _labels(self.category_format, _line(_AXIS, 0.75))
-            + '<c:crossAx val="1002"/><c:crosses val="autoZero"/><c:auto val="0"/><c:lblAlgn val="ctr"/>'
-            + '<c:lblOffset val="100"/><c:noMultiLvlLbl val="1"/></c:catAx>'
-            + _value_axis(
-                1002,
-                "b" if sideways else "l",
-                self.chart.value_title,
-                self.chart.number_format,
-                crosses="max" if sideways else "autoZero",
-            )
+            + f'<c:crossAx val="{_SECOND}"/><c:crosses val="autoZero"/><c:auto val="0"/>'
+            + '<c:lblAlgn val="ctr"/><c:lblOffset val="100"/><c:noMultiLvlLbl val="1"/></c:catAx>'
+            + self._value_axis(_SECOND, "b" if sideways else "l", crosses="max" if sideways else "autoZero")
         )
 
     def map(self) -> str:
-        chart = self.chart
         return (
             '<c:scatterChart><c:scatterStyle val="lineMarker"/><c:varyColors val="0"/>'
             + "".join(self._points(index, one) for index, one in self.series)
             + f"{_AXES}</c:scatterChart>"
-            + _value_axis(1001, "b", chart.category_title, chart.category_format, "min", "midCat")
-            + _value_axis(1002, "l", chart.value_title, chart.number_format, "min", "midCat")
+            + self._value_axis(_FIRST, "b", crosses="min")
+            + self._value_axis(_SECOND, "l", crosses="min")
+        )
+
+    def _value_axis(self, number: int, side: str, crosses: str) -> str:
+        chart = self.chart
+        title, number_format, ends = chart.category_title, chart.category_format, ""
+        if number == _SECOND:
+            title, number_format = chart.value_title, chart.number_format
+            fixed = {"max": chart.maximum, "min": chart.minimum}
+            ends = "".join(
+                f'<c:{name} val="{float(end)!r}"/>'
+                for name, end in fixed.items()
+                if end is not None and isfinite(end)
+            )
+        return (
+            f'<c:valAx><c:axId val="{number}"/>{_scale(side, ends=ends)}'
+            f"<c:majorGridlines><c:spPr>{_line(_GRID, 0.75)}</c:spPr></c:majorGridlines>"
+            f"{_title(title, 900, upright=side == 'l')}{_labels(number_format, _NO_LINE, crosses != 'max')}"
+            f'<c:crossAx val="{_FIRST + _SECOND - number}"/><c:crosses val="{crosses}"/>'
+            f'<c:crossBetween val="{"midCat" if chart.kind == "map" else "between"}"/></c:valAx>'
         )
 
     def _bar(self, index: int, series: DrawnSeries) -> str:
@@ -115,7 +129,7 @@ class _Plot:
     def _points(self, index: int, series: DrawnSeries) -> str:
         look = f"<c:spPr>{_line(series.colour, 1.5) if series.line else _NO_LINE}</c:spPr>"
         return (
-            f"<c:ser>{self._head(index, series)}{look}{_marker(series.colour, 4 if series.line else 8)}"
+            f"<c:ser>{self._head(index, series)}{look}{_marker(series.colour, 0 if series.line else 8)}"
             f"{_point_labels(series.labels)}"
             f"<c:xVal>{self._numbers(series.categories, self.category_format)}</c:xVal>"
             f"<c:yVal>{self._numbers(series.values, self.chart.number_format)}</c:yVal>"
@@ -155,22 +169,10 @@ def _cache(texts: Sequence[str | None]) -> str:
     return f'<c:ptCount val="{len(texts)}"/>' + "".join(points)
 
 
-def _value_axis(
-    number: int, side: str, title: str, number_format: str, crosses: str, between: str = "between"
-) -> str:
-    return (
-        f'<c:valAx><c:axId val="{number}"/>{_scale(side)}'
-        f"<c:majorGridlines><c:spPr>{_line(_GRID, 0.75)}</c:spPr></c:majorGridlines>"
-        f"{_title(title, 900, upright=side == 'l')}{_labels(number_format, _NO_LINE, crosses != 'max')}"
-        f'<c:crossAx val="{2003 - number}"/><c:crosses val="{crosses}"/>'
-        f'<c:crossBetween val="{between}"/></c:valAx>'
-    )
-
-
-def _scale(side: str, backwards: bool = False) -> str:
+def _scale(side: str, backwards: bool = False, ends: str = "") -> str:
     # Without an explicit "delete", newer versions of Excel hide the axis.
     return (
-        f'<c:scaling><c:orientation val="{"maxMin" if backwards else "minMax"}"/></c:scaling>'
+        f'<c:scaling><c:orientation val="{"maxMin" if backwards else "minMax"}"/>{ends}</c:scaling>'
         f'<c:delete val="0"/><c:axPos val="{side}"/>'
     )
 

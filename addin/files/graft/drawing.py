@@ -50,23 +50,22 @@ def draw(
         root.insert(number - 1, _anchor(parts, chart.area, shape, parts.link(part, "chart", chart_part)))
 
 
-def _remove_ours(parts: Parts, drawing: str) -> None:
-    root = parts.xml(drawing)
-    targets = {link.id: link.part for link in parts.links(drawing)}
-    seen = set()
-    for anchor in root.findall("*"):
+def our_charts(parts: Parts, drawing: str) -> dict[Element, str]:
+    """The anchor and relationship of each of our charts. A later one of the same name is a user's copy."""
+    found: dict[str, tuple[Element, str]] = {}
+    for anchor in parts.xml(drawing).findall("*"):
         shape = anchor.find("{*}graphicFrame/{*}nvGraphicFramePr/{*}cNvPr")
         chart = anchor.find("{*}graphicFrame/{*}graphic/{*}graphicData/{*}chart")
         name = "" if shape is None else shape.get("name", "")
-        if (
-            chart is None
-            or name in seen
-            or not (name.startswith(marks.CHART) and name[len(marks.CHART) :].isdigit())
-        ):
-            continue
-        seen.add(name)
-        link = chart.get(f"{{{parts.dialect.links}}}id", "")
-        root.remove(anchor)
+        if chart is not None and name.startswith(marks.CHART) and name.removeprefix(marks.CHART).isdigit():
+            found.setdefault(name, (anchor, chart.get(f"{{{parts.dialect.links}}}id", "")))
+    return dict(found.values())
+
+
+def _remove_ours(parts: Parts, drawing: str) -> None:
+    targets = {link.id: link.part for link in parts.links(drawing)}
+    for anchor, link in our_charts(parts, drawing).items():
+        parts.xml(drawing).remove(anchor)
         parts.unlink(drawing, link)
         if link in targets:
             # Excel gives each chart that it saves a style and a colour part of its own.

@@ -16,10 +16,11 @@ def empty_book(macro_enabled: bool) -> Book:
     Workbook().save(base)
     book = Book(Path("new.xlsx"), base.getvalue())
     parts = book.parts
-    # The properties hold the time and the library's version, and would make equal workbooks differ.
-    for source, kinds in (("", ("core-properties", "extended-properties")), (parts.workbook, ("worksheet",))):
+    # The properties hold the time, and would make equal workbooks differ. The fonts break the schema's order.
+    dropped = ("core-properties", "extended-properties", "worksheet", "styles", "sharedStrings")
+    for source in ("", parts.workbook):
         for link in parts.links(source):
-            if link.kind in kinds:
+            if link.kind in dropped:
                 parts.unlink(source, link.id)
                 parts.remove(link.part)
     del children(book.root, "sheets")[0][:]

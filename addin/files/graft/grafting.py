@@ -9,6 +9,7 @@ from ....models.core.problem import Place, Problem
 from ....templates.sheet import Area, Sheet, Update, Value
 from ... import marks, naming
 from .book import Book, Tab
+from .fixed_ranges import short_ranges
 from .markup import Box
 from .placement import Placement
 from .sheets import patch_sheet, write_sheet
@@ -39,6 +40,7 @@ def apply(book: Book, update: Update) -> list[Problem]:
         if patch.sheet in ours:
             cells = graft.followed(Sheet("", "", cells=list(patch.cells))).cells
             problems += patch_sheet(book, ours[patch.sheet], cells)
+    book.values.strings.save()
     book.recalculate_on_load()
     return problems
 
@@ -90,6 +92,8 @@ class _Graft:
 
     def write(self) -> list[Problem]:
         for placement in self.placements.values():
+            self.problems += short_ranges(self.book, placement)
+        for placement in self.placements.values():
             sheet = self.followed(placement.sheet)
             sheet.cells = [placement.cell(cell) for cell in sheet.cells]
             sheet.charts = [replace(chart, area=placement.area(chart.area)) for chart in sheet.charts]
@@ -97,6 +101,7 @@ class _Graft:
                 replace(check, area=placement.area(check.area)) for check in sheet.validations
             ]
             self.problems += write_sheet(self.book, placement, sheet, self._read)
+        self.book.values.strings.save()
         return self.problems
 
     def followed(self, sheet: Sheet) -> Sheet:

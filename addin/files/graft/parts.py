@@ -144,9 +144,10 @@ class Parts:
         if content_type:
             append(types, "Override", PartName="/" + part, ContentType=content_type)
 
-    def free_name(self, pattern: str) -> str:
-        """An unused name beside the workbook's part, from a pattern such as "tables/table{}.xml"."""
-        names = (posixpath.join(posixpath.dirname(self.workbook), pattern.format(n)) for n in count(1))
+    def free_name(self, *patterns: str) -> str:
+        """An unused name beside the workbook's part, from patterns such as "tables/table{}.xml"."""
+        folder = posixpath.dirname(self.workbook)
+        names = (posixpath.join(folder, pattern.format(n)) for n in count(1) for pattern in patterns)
         return next(name for name in names if name not in self and relationships_part(name) not in self)
 
     def remove(self, part: str) -> None:

@@ -20,8 +20,9 @@ class Footprint:
         names = book.names(tab)
         origin = Box.parse(names.get(marks.ORIGIN))
         self.shift = (origin.top - 1, origin.left - 1) if origin else (0, 0)
-        listed = [Box.parse(formula) for name, formula in names.items() if name.startswith(marks.AREA)]
-        self.boxes = [box for box in listed if box]
+        listed = {name: Box.parse(formula) for name, formula in names.items() if name.startswith(marks.AREA)}
+        self._sizes = {box: marks.area_size(name) for name, box in listed.items() if box}
+        self.boxes = list(self._sizes)
         self.tables = []
         for part in book.parts.linked(tab.part, "table"):
             root = book.parts.xml(part)
@@ -33,10 +34,21 @@ class Footprint:
     def holds(self, row: int, column: int) -> bool:
         return any(box.holds(row, column) for box in self.boxes)
 
+    def stretched(self) -> list[Box]:
+        """The boxes into which the user inserted rows, or columns other than a table's."""
+        return [
+            box
+            for box, size in self._sizes.items()
+            if size
+            and (box.bottom - box.top >= size[0] or (box.right - box.left >= size[1] and not self.tables))
+        ]
+
     def record(self, boxes: list[Box]) -> None:
-        self.book.forget(self.tab, marks.AREA)
-        for number, box in enumerate(boxes, 1):
-            self.book.define(self.tab, f"{marks.AREA}{number}", reference(box.on(self.tab.name)))
+        """Add to the marks; `Book.forget` clears them."""
+        names = self.book.names(self.tab)
+        for number, box in enumerate(boxes, 1 + sum(name.startswith(marks.AREA) for name in names)):
+            area = box.on(self.tab.name)
+            self.book.define(self.tab, marks.area_name(number, area), reference(area))
         origin = Box(1, 1, 1, 1).shifted(*self.shift)
         self.book.define(self.tab, marks.ORIGIN, reference(origin.on(self.tab.name)))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from ....models.core.problem import Problem
+from ....models.core.problem import Place, Problem
 from ....templates.sheet import Area, Cell, Sheet, Style, Value
 from ... import marks, naming
 from . import furniture
@@ -58,7 +58,8 @@ def patch_sheet(book: Book, tab: Tab, cells: Sequence[Cell]) -> list[Problem]:
         replace(cell, row=cell.row + before.shift[0], column=cell.column + before.shift[1]) for cell in cells
     ]
     boxes = [Box(cell.row, cell.column, cell.row, cell.column + cell.span - 1) for cell in cells]
-    worksheet = Worksheet(book.parts, tab.part)
+    lowest = max((box.bottom for box in boxes), default=0)
+    worksheet = Worksheet(book.parts, tab.part, untouched=[box for box in before.boxes if box.top >= lowest])
     for position in (position for box in boxes for position in box.positions()):
         if (
             before.holds(*position)
@@ -72,9 +73,7 @@ def patch_sheet(book: Book, tab: Tab, cells: Sequence[Cell]) -> list[Problem]:
         book, worksheet, [replace(c, span=max(c.span, spans.get((c.row, c.column), 1))) for c in cells]
     )
     worksheet.save()
-    before.record(
-        before.boxes + [box for box in boxes if not all(before.holds(*one) for one in box.positions())]
-    )
+    before.record([box for box in boxes if not all(before.holds(*one) for one in box.positions())])
     return problems
 
 
@@ -112,6 +111,15 @@ def _cleared(
         our_tables=[table.part for table in before.tables],
         beyond=max((chart.area.right for chart in sheet.charts), default=0),
     )
+    problems += [
+        Problem.warning(
+            f"Rows or columns were inserted among Planbook's own in {box.spelt()}, and the new results "
+            "replace what was typed in them. Check any formula that refers to those cells, and keep your "
+            "own work beside them.",
+            Place(placement.tab.name, box.spelt().partition(":")[0]),
+        )
+        for box in before.stretched()
+    ]
     furniture.clear(worksheet, needed)
     worksheet.cells |= carried
     # A row that a filter hid would hide a row of the new plan.
@@ -156,6 +164,7 @@ def _mark(book: Book, placement: Placement, loose: list[Box]) -> None:
         if _PRINT_TITLES not in book.names(tab):
             book.define(tab, _PRINT_TITLES, f"{naming.quoted(tab.name)}!${row}:${row}", hidden=False)
     if sheet.result:
+        book.forget(tab, marks.AREA)
         placement.before.record([placed.body for placed in placement.grids] + loose)
         digests = [marks.header_digest(header) for one in placement.grids if one.name for header in one.ours]
         book.forget(tab, marks.HEADERS)

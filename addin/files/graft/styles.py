@@ -17,11 +17,12 @@ _ORDER = (
 _PLAIN = '<xf numFmtId="0" fontId="0" fillId="0" borderId="0"/>'
 # Excel gives the first entries of each list a fixed meaning, so ours must never come first.
 _FIRST = {
-    "fonts": ['<font><sz val="11"/><name val="Calibri"/></font>'],
+    "fonts": ['<font><sz val="11"/><name val="Calibri"/><family val="2"/></font>'],
     "fills": [f'<fill><patternFill patternType="{kind}"/></fill>' for kind in ("none", "gray125")],
     "borders": ["<border/>"],
     "cellStyleXfs": [_PLAIN],
     "cellXfs": [_PLAIN],
+    "cellStyles": ['<cellStyle name="Normal" xfId="0" builtinId="0"/>'],
 }
 _BUILT_IN = {"General": 0, "0": 1, "0.00": 2, "#,##0": 3, "#,##0.00": 4, "0%": 9, "0.00%": 10, "@": 49}
 _FIRST_CUSTOM_FORMAT = 164
@@ -31,7 +32,7 @@ class Styles:
     def __init__(self, parts: Parts) -> None:
         self._main = parts.dialect.main
         if not parts.linked(parts.workbook, "styles"):
-            part = parts.free_name("styles{}.xml")
+            part = parts.free_name("styles.xml", "styles{}.xml")
             parts.add(part, SHEET_TYPE.format("styles"), f'<styleSheet xmlns="{self._main}"/>'.encode())
             parts.link(parts.workbook, "styles", part)
         self._root = parts.xml(parts.linked(parts.workbook, "styles")[0])

@@ -11,6 +11,7 @@ from numbers import Integral
 
 from ....templates.sheet import Style, Value
 from .markup import coded, escaped
+from .strings import Strings
 from .styles import Styles
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
@@ -48,7 +49,8 @@ def _day_number(value: date, date1904: bool) -> str | float | None:
 
 
 class Values:
-    def __init__(self, styles: Styles, date1904: bool) -> None:
+    def __init__(self, styles: Styles, strings: Strings, date1904: bool) -> None:
+        self.strings = strings
         self.styles = styles
         self.date1904 = date1904
 
@@ -62,7 +64,8 @@ class Values:
             return f' s="{index}"/>'
         if isinstance(stored, str):
             space = ' xml:space="preserve"' if stored != stored.strip() or "\n" in stored else ""
-            return f' s="{index}" t="inlineStr"><is><t{space}>{escaped(coded(stored))}</t></is></c>'
+            content = self.strings.content(f"<t{space}>{escaped(coded(stored))}</t>")
+            return f' s="{index}" {content}</c>'
         if isinstance(stored, bool):
             return f' s="{index}" t="b"><v>{int(stored)}</v></c>'
         return f' s="{index}"><v>{stored!r}</v></c>'

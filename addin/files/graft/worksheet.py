@@ -14,6 +14,7 @@ from lxml import etree
 from ....templates.sheet import Value
 from .markup import LAST_COLUMN, LAST_ROW, Box, attributes, column_number, escaped, letters
 from .parts import Element, Parts, ensure, refuse_doctype, serialised
+from .strings import shown_text
 
 ORDER = (
     *("sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols", "sheetData", "sheetCalcPr"),
@@ -48,6 +49,12 @@ ORDER = (
 )
 _ROWS_IN_A_CHUNK = 2000
 _ANY_FORMULA = re.compile(rb"[<:]f[\s>/]|\x00")  # The NUL is for UTF-16, where the search would be blind.
+_LONG = 200
+_UTF8_STARTS = (
+    b'<?xml version="1.0" encoding="UTF-8"',
+    b'<?xml version="1.0" encoding="utf-8"',
+    b"<worksheet",
+)
 _DIGITS = "0123456789"
 
 Position = tuple[int, int]
@@ -109,10 +116,13 @@ def translated(formula: str, source: Position, target: Position) -> str:
 class Worksheet:
     """`cells` holds what was stored, `written` the tails of new cells, which lie over both those and `bands`.
 
-    Cells inside the boxes of `without` are not loaded, unless they hold a formula.
+    Cells inside the boxes of `without` are dropped, unless they hold a formula. A caller that promises to
+    leave the rows of `untouched` alone spares their parsing.
     """
 
-    def __init__(self, parts: Parts, part: str, without: Sequence[Box] = ()) -> None:
+    def __init__(
+        self, parts: Parts, part: str, without: Sequence[Box] = (), untouched: Sequence[Box] = ()
+    ) -> None:
         self.parts = parts
         self.part = part
         self.cells: dict[Position, Stored] = {}
@@ -120,13 +130,20 @@ class Worksheet:
         self.bands: list[Band] = []
         self.rows: dict[int, dict[str, str]] = {}
         self._main = f"{{{parts.dialect.main}}}"
-        self.root = self._load(parts.archive.read(part), without)
+        self._unparsed: tuple[Box, bytes] | None = None
+        data = parts.archive.read(part)
+        longest = max([*without, *untouched], key=lambda box: box.bottom - box.top, default=None)
+        if longest and (span := _plain_rows(data, longest)):
+            if longest in untouched:
+                self._unparsed = longest, data[span]
+            data = data[: span.start] + data[span.stop :]
+        self.root = self._load(data, without)
 
     def element(self, name: str) -> Element:
         return ensure(self.root, name, ORDER)
 
     def used(self) -> Box:
-        boxes = [band.box for band in self.bands]
+        boxes = [band.box for band in self.bands] + ([self._unparsed[0]] if self._unparsed else [])
         if positions := [*self.cells, *self.written]:
             rows, columns = zip(*positions, strict=True)
             boxes.append(Box(min(rows), min(columns), max(rows), max(columns)))
@@ -167,7 +184,9 @@ class Worksheet:
             for band in self.bands
         ]
         in_order = all(list(band.columns) == sorted(band.columns) for band in self.bands)
-        for row in sorted({*single, *self.rows}.union(*(span for span, _, _ in bands))):
+        unparsed = self._unparsed
+        last = [unparsed[0].bottom] if unparsed else []
+        for row in sorted({*single, *self.rows, *last}.union(*(span for span, _, _ in bands))):
             here = [entry for entry in bands if row in entry[0]]
             if in_order and len(here) == 1 and row not in single:
                 _, band, starts = here[0]
@@ -183,6 +202,9 @@ class Worksheet:
                     )
                 } | single.get(row, {})
                 inner = "".join(f'<c r="{letters(column)}{row}"{tails[column]}' for column in sorted(tails))
+            if unparsed and row > unparsed[0].top:
+                yield unparsed[1].decode()
+                unparsed = None
             yield f'<row r="{row}"{attributes(self.rows[row]) if row in self.rows else ""}>{inner}</row>'
 
     def _load(self, data: bytes, without: Sequence[Box]) -> Element:
@@ -235,9 +257,19 @@ class Worksheet:
             )
 
 
-def shown_text(string: Element) -> str:
-    """The text of a shared or inline string, without its phonetic guide."""
-    return "".join(one.text or "" for one in [*string.findall("{*}t"), *string.findall("{*}r/{*}t")])
+def _plain_rows(data: bytes, box: Box) -> slice | None:
+    """The bytes of the rows between a long box's first and last, if they plainly hold its values and no more.
+
+    Parsing those takes longer than writing them. Any other spelling than the usual one is left to the parser.
+    """
+    if box.bottom - box.top < _LONG:
+        return None
+    start, stop = (data.find(b'<row r="%d"' % row) for row in (box.top + 1, box.bottom))
+    if not 0 < start < stop or not data.startswith(_UTF8_STARTS) or data.find(b"<!", 0, stop) >= 0:
+        return None
+    columns = "|".join(letters(column) for column in range(box.left, box.right + 1)).encode()
+    other = re.compile(rb'<(?![/vt]|c r="(?:' + columns + rb')\d|is>|row r=")')
+    return None if other.search(data, start, stop) else slice(start, stop)
 
 
 def _own_formula(
