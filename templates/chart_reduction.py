@@ -6,14 +6,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import isfinite
 
-from ..models.core.chart import Chart, Series
+from ..models.core.chart import Chart, ChartKind, Series
 from .look import LIMIT_COLOURS, POINT_COLOURS, SERIES_COLOURS
+from .measure import shortened
 
 MOST_SERIES = len(SERIES_COLOURS)
 MOST_BARS = 15
 MOST_COLUMNS = 24
 MOST_MAP_LABELS = 40
 
+_UPRIGHT: dict[ChartKind, ChartKind] = {"bar": "column", "stacked bar": "stacked column"}
 _TIME_TITLES = {"period", "day", "date", "week", "month", "year"}
 
 
@@ -29,8 +31,14 @@ def reduced(chart: Chart) -> Chart:
     chart = replace(chart, categories=list(chart.categories), series=series)
     if chart.kind == "map":
         return _reduced_map(chart)
+    if any(one.line for one in series):
+        # No line can be drawn over sideways bars, and as one more bar a limit would join their stack.
+        chart = replace(chart, kind=_UPRIGHT.get(chart.kind, chart.kind))
     chart, on_categories = _fewer_categories(chart)
     chart, on_series = _fewer_series(chart)
+    if chart.kind.startswith("stacked") and len(series) == 1:
+        # A single series has no legend to say whose it is.
+        on_series = shortened(series[0].name, 40)
     remarks = "; ".join(filter(None, (on_categories, on_series)))
     return replace(chart, title=f"{chart.title} ({remarks})") if remarks else chart
 

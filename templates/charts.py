@@ -165,4 +165,7 @@ def _axis_format(chart: Chart) -> str:
     largest = max((abs(value) for series in chart.series for value in series.values if value), default=0)
     if chart.percent:
         return "0%" if largest >= 0.1 else "0.0#%"
+    if largest >= 1e6 and chart.kind != "map":
+        # Written out, millions would run into each other along the axis.
+        return '#,##0,,"M"' if largest >= 2e7 else '0.0,,"M"'
     return "#,##0" if largest >= 1000 else "General"

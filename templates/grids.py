@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..models.core.columns import Column, Date, Number, Period
 from . import look
-from .measure import text_width, widest, wrapped_height
+from .measure import line_count, text_width, widest, wrapped_height
 from .number_formats import DATE, NumberFormat
 from .page import HEADER_ROW, UNITS_ROW
 from .sheet import Cell, Grid, Sheet, Style, Value
@@ -136,16 +136,15 @@ def _wraps(column: GridColumn) -> bool:
 
 
 def _body_styles(columns: Sequence[GridColumn]) -> list[Style]:
-    """LibreOffice drops the right indent of a cell that differs from its neighbour in number format alone.
+    """LibreOffice drops the right indent of a cell that differs from the one before only in format or check.
 
-    So each format gets its own shade of black, which no eye can tell apart.
+    So neighbouring columns get different shades of black, which no eye can tell apart.
     """
-    formats = list(dict.fromkeys(column.style.number_format for column in columns))
     return [
-        replace(style, colour=f"{formats.index(style.number_format):06X}")
-        if style.horizontal == "right"
-        else style
-        for style in (column.style for column in columns)
+        replace(column.style, colour=f"{position % 8:06X}")
+        if column.style.horizontal == "right"
+        else column.style
+        for position, column in enumerate(columns)
     ]
 
 
@@ -172,13 +171,14 @@ def add_grid(sheet: Sheet, name: str | None, columns: Sequence[GridColumn], head
         needed = round(max(heading * 1.05 + _HEADER_MARGIN, content + _VALUE_MARGIN), 1)
         width = sheet.widths[position] = max(sheet.widths.get(position, 0), needed)
         if _wraps(column):
-            sheet.heights[top] = max(sheet.heights[top], wrapped_height(column.header, heading))
+            sheet.heights[top] = max(sheet.heights[top], wrapped_height(column.header, heading + 2))
         if column.style.wrap:
-            heights = {
-                text: wrapped_height(str(text), width, column.style.size) for text in set(column.values)
-            }
+            size = column.style.size
+            texts = (text for text in set(column.values) if line_count(str(text), width, size) > 1)
+            heights = {text: wrapped_height(str(text), width, size) for text in texts}
             for row, text in enumerate(column.values, top + 1):
-                sheet.heights[row] = max(sheet.heights.get(row, 0), heights[text])
+                if text in heights:
+                    sheet.heights[row] = max(sheet.heights.get(row, 0), heights[text])
 
 
 def place_table(sheet: Sheet, columns: Sequence[GridColumn], header: Style, frozen_columns: int = 0) -> None:

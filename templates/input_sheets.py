@@ -22,7 +22,8 @@ _STARTER_PERIODS = 12
 _SPARE_ROWS = 5000
 _SPARE_COLUMNS = 100
 _ROOM_FOR_A_NAME = 16
-_ROOM_FOR_A_NUMBER = 10
+_ROOM_FOR_A_NUMBER = 12
+_ROOM_IN_A_MATRIX = 7
 _MOST_MATRIX_CELLS = 5_000_000
 
 
@@ -119,7 +120,7 @@ def _matrix(model: Model, table: Table, inputs: Inputs | None) -> list[GridColum
     body = matrix_columns(value, headers, cells, input_format)
     return [
         *(_column(key, rows[key.name], inputs) for key in down),
-        *(replace(column, width=max(column.width, 6)) for column in body),
+        *(replace(column, width=max(column.width, _ROOM_IN_A_MATRIX)) for column in body),
     ]
 
 

@@ -31,7 +31,7 @@ class NumberFormat:
 
 
 def result_format(column: Number, values: ArrayLike) -> NumberFormat:
-    """The declared decimals, or more where a typical value needs them. Values that would show as 0 get more."""
+    """The declared decimals, or more where a typical value needs them. Tiny values get more still."""
     sizes = _sizes(column, values)
     sizes = sizes[sizes > _NOISE]
     suffix = "%" if column.percent else ""

@@ -37,6 +37,7 @@ def problems_sheet(problems: Sequence[Problem] | None) -> Sheet:
         GridColumn("Cell", [problem.cell for problem in listed], look.ROW, 9),
         GridColumn("Message", messages, replace(look.ROW, wrap=True), _MESSAGE_WIDTH),
     ]
+    sheet.heights.update(dict.fromkeys(range(HEADER_ROW + 1, HEADER_ROW + 1 + len(listed)), 20))
     place_table(sheet, columns, look.RESULT_HEADER)
     for row, problem in enumerate(listed, HEADER_ROW + 1):
         sheet.cells.append(Cell(row, 1, problem.severity, _SEVERITY_STYLES[problem.severity]))

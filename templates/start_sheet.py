@@ -25,8 +25,8 @@ _STEPS = (
     ("1  Fill in", "Type or paste your data into the sheets with amber tabs. Select a cell to see its help."),
     (
         "2  Solve",
-        "Press Solve on the Planbook ribbon. Without the add-in, save and close this workbook, "
-        "and run “planbook solve FILE” in a terminal, with its name for FILE.",
+        "Press Solve on the Planbook ribbon.\n"
+        "Without the add-in: save and close this workbook, and run “planbook solve FILE.xlsx” in a terminal.",
     ),
     (
         "3  Read the plan",

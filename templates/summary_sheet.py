@@ -44,7 +44,7 @@ _BANNER_ROW = 2
 _BANNER_LINES = 3
 _HEADING_ROW = 4
 _OBJECTIVE_ROW = 5
-_RUN_LABELS = ("Status", "Bound", "Gap", "Solved", "Solving time")
+_RUN_LABELS = ("Status", "Bound", "Gap", "Plan solved", "Solving time")
 
 _VALUE = replace(look.ROW, horizontal="right")
 

@@ -74,6 +74,8 @@ def sentence(phrase: str) -> str:
 
 
 def unit_sentence(column: Column) -> str:
+    if column.unit.casefold() in column.name.casefold().split():
+        return ""
     return sentence(column.unit if column.unit.startswith("per ") else column.unit and f"in {column.unit}")
 
 

@@ -71,6 +71,17 @@ def test_bars_start_at_zero_and_shares_end_at_all_unless_that_would_cut_them(val
     assert (summary.charts[0].minimum, summary.charts[0].maximum) == ends
 
 
+def test_a_limit_is_never_stacked_on_sideways_bars():
+    series = [Series("Used", [1]), Series("Most", [2], line=True)]
+    assert reduced(Chart("Use", "stacked bar", ["a"], series)).kind == "stacked column"
+
+
+def test_a_stack_of_one_says_whose_it_is():
+    assert (
+        reduced(Chart("Purchases", "stacked column", [1], [Series("Acme", [1])])).title == "Purchases (Acme)"
+    )
+
+
 def test_a_crowded_stack_keeps_its_totals_and_its_limit():
     series = [Series(f"s{n}", [n, 2 * n]) for n in range(100)]
     chart = reduced(Chart("Load", "stacked column", [1, 2], [*series, Series("Most", [1, 1], line=True)]))
