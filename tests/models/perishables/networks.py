@@ -23,7 +23,7 @@ def small(demand, prices=(("A", 3, 10),), *, order_cost=0, capacities=(), openin
     }
 
 
-def hard(products=8, suppliers=8, periods=24, seed=1):
+def hard(products=3, suppliers=6, periods=36, seed=1):
     """Tight capacities and dear orders: a plan comes quickly, but a proof outlasts any test."""
     random = np.random.default_rng(seed)
     goods, firms = [f"P{n}" for n in range(products)], [f"S{n}" for n in range(suppliers)]
