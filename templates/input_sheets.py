@@ -14,7 +14,7 @@ from . import look
 from .grids import GridColumn, as_grid, cell_values, grid_column, header_text, matrix_columns, place_table
 from .number_formats import TEXT, input_format
 from .page import HEADER_ROW, HELP_ROW, LAST_ROW, STATUS_ROW, UNITS_ROW, add_line, titled_sheet
-from .sheet import Area, Cell, Grid, Sheet, Style, Value
+from .sheet import Area, Cell, Grid, Sheet, Value
 from .validations import referred_position, validation_for
 from .wording import UNLIMITED, when_empty
 
@@ -34,16 +34,10 @@ def input_grid(model: Model, table: Table, inputs: Inputs | None) -> Grid:
 
 def input_sheet(model: Model, table: Table, inputs: Inputs | None) -> Sheet:
     sheet = titled_sheet(table.name, look.INPUT_TAB)
-    sheet.gridlines = True
     matrix = _matrix(model, table, inputs)
     columns = matrix or _long(table, inputs)
     declared = table.keys[:-1] if matrix else table.columns
     place_table(sheet, columns, look.INPUT_HEADER, frozen_columns=len(declared) if matrix else 0)
-    for position, column in enumerate(columns, 1):
-        style = column.style
-        sheet.column_styles[position] = Style(
-            style.number_format, horizontal=style.horizontal, indent=style.indent
-        )
 
     bottom = min(LAST_ROW, HEADER_ROW + len(columns[0].values) + _SPARE_ROWS)
     named_periods = inputs is not None and len(inputs.tables.get(PERIODS.name, ())) > 0
@@ -62,7 +56,18 @@ def input_sheet(model: Model, table: Table, inputs: Inputs | None) -> Sheet:
     add_line(sheet, HELP_ROW, table.help)
     sheet.heights[STATUS_ROW] = 3
     add_line(sheet, STATUS_ROW, " ".join(hints).strip(), look.SMALL)
+    _continue_downwards(sheet, columns)
     return sheet
+
+
+def _continue_downwards(sheet: Sheet, columns: list[GridColumn]) -> None:
+    """Rule and format the rows below the table like its own, but not the rows above it."""
+    taken = {(cell.row, cell.column + offset) for cell in sheet.cells for offset in range(cell.span)}
+    for position, column in enumerate(columns, 1):
+        sheet.column_styles[position] = column.style
+        sheet.cells += [
+            Cell(row, position, None) for row in range(1, HEADER_ROW) if (row, position) not in taken
+        ]
 
 
 def _frame(table: Table, inputs: Inputs | None) -> pd.DataFrame:
