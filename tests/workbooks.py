@@ -226,6 +226,10 @@ def _sheet_faults(sheet, placed, strings, styles):
         limits = {"promptTitle": 32, "errorTitle": 32, "prompt": 255, "error": 255}
         yield from (f"too long a {key}" for key in limits if len(_decoded(check.get(key, ""))) > limits[key])
     ranges = [one.get("ref") for one in sheet.iterfind("{*}mergeCells/{*}mergeCell")]
+    filters = [one.get("ref") for one in sheet.iterfind("{*}autoFilter")]
+    yield from (
+        f"the sheet's filter is on table {one.get('ref')}" for one in placed if one.get("ref") in filters
+    )
     ranges += [one.get("ref") or one.find("{*}location").get("ref") for one in placed]
     for first, second in combinations(ranges, 2):
         (left, top, right, bottom), other = range_boundaries(first), range_boundaries(second)

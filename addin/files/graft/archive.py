@@ -57,10 +57,12 @@ class Archive:
         )
         return hashlib.sha256(repr(listed).encode()).hexdigest()[:20]
 
-    def read(self, name: str) -> bytes:
+    def read(self, name: str, most: int | None = None) -> bytes:
         member = self._members.get(name.lower())
         if member is None:
             raise zipfile.BadZipFile(f"its part {name} is missing")
+        if most is not None and member.size > most:
+            raise zipfile.BadZipFile(f"its part {name} is over {most >> 20} MB")
         if member.method == zipfile.ZIP_STORED:
             data = bytes(member.packed)
         else:

@@ -57,7 +57,7 @@ class Book:
 
     def taken_names(self) -> set[str]:
         """Tables and defined names share one set of names."""
-        tables = [table for tab in self.tabs for table in self.tables(tab)]
+        tables = self._all_tables()
         names = {element.get("name", "") for element in [*tables, *self._defined()]}
         return names | {table.get("displayName", "") for table in tables}
 
@@ -69,7 +69,7 @@ class Book:
             for part in self.parts.linked(tab.part, "tableSingleCells")
             for cell in self.parts.xml(part).findall("*")
         ]
-        tables = [table for tab in self.tabs for table in self.tables(tab)]
+        tables = self._all_tables()
         return max((int(one.get("id", "0")) for one in tables + singles), default=0) + 1
 
     def names(self, tab: Tab) -> dict[str, str]:
@@ -149,6 +149,10 @@ class Book:
                 self.parts.unlink(self.parts.workbook, link.id)
                 self.parts.remove(link.part)
         ensure(self.root, "calcPr", _ORDER).set("fullCalcOnLoad", "1")
+
+    def _all_tables(self) -> list[Element]:
+        typed = [self.parts.xml(part) for part in self.parts.of_type(SHEET_TYPE.format("table"))]
+        return typed + [table for tab in self.tabs for table in self.tables(tab)]
 
     def _defined(self, tab: Tab | None = None) -> list[Element]:
         names = children(child(self.root, "definedNames"), "definedName")

@@ -58,9 +58,9 @@ class _Plot:
 
     def by_category(self) -> str:
         kind = self.chart.kind
-        sideways = kind.endswith("bar")
-        # Excel cannot lay a line over sideways bars on the same axes, so there every series is a bar.
-        lines = [(i, one) for i, one in self.series if kind == "line" or (one.line and not sideways)]
+        lines = [(index, one) for index, one in self.series if kind == "line" or one.line]
+        # Excel cannot lay a line over sideways bars on the same axes, so those stand up.
+        sideways = kind.endswith("bar") and not lines
         bars = [entry for entry in self.series if entry not in lines]
         markup = ""
         if bars:

@@ -9,7 +9,7 @@ from ....models.core.problem import Place, Problem
 from ....templates.sheet import Area, Sheet, Update, Value
 from ... import marks, naming
 from .book import Book, Tab
-from .fixed_ranges import short_ranges
+from .dependents import short_ranges, stale_in_libreoffice
 from .markup import Box
 from .placement import Placement
 from .sheets import patch_sheet, write_sheet
@@ -91,6 +91,8 @@ class _Graft:
         self.placements[tab.name] = Placement(self.book, tab, sheet, self.table_names, new)
 
     def write(self) -> list[Problem]:
+        replaced = [placement for placement in self.placements.values() if not placement.new]
+        self.problems += stale_in_libreoffice(self.book, replaced)
         for placement in self.placements.values():
             self.problems += short_ranges(self.book, placement)
         for placement in self.placements.values():

@@ -7,14 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import TypeAlias
 from urllib.parse import unquote
 
 from lxml import etree
 
-from ..package import Package, relationships_part
+from ..package import MOST_PARSED, Package, relationships_part
 from .archive import Archive
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.{}+xml"
 DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\r\n'
@@ -126,7 +127,7 @@ class Parts:
 
     def xml(self, part: str) -> Element:
         if part.lower() not in self._parsed:
-            root = parse(self.archive.read(part))
+            root = parse(self.archive.read(part, MOST_PARSED))
             self._parsed[part.lower()] = root, serialised(root)
         return self._parsed[part.lower()][0]
 
@@ -143,6 +144,13 @@ class Parts:
                 types.remove(override)
         if content_type:
             append(types, "Override", PartName="/" + part, ContentType=content_type)
+
+    def of_type(self, content_type: str) -> list[str]:
+        """Also the parts that no relationship leads to, which some programs read all the same."""
+        typed = (
+            one for one in children(self.xml(_TYPES), "Override") if one.get("ContentType") == content_type
+        )
+        return [part for one in typed if (part := one.get("PartName", "").lstrip("/")) in self]
 
     def free_name(self, *patterns: str) -> str:
         """An unused name beside the workbook's part, from patterns such as "tables/table{}.xml"."""

@@ -29,7 +29,8 @@ class Strings:
 
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
-        self._inline = any(link.kind == "sharedStrings" for link in parts.links(parts.workbook))
+        linked = any(link.kind == "sharedStrings" for link in parts.links(parts.workbook))
+        self._inline = linked or bool(parts.of_type(SHEET_TYPE.format("sharedStrings")))
         self._new: dict[str, int] = {}
 
     def content(self, markup: str) -> str:

@@ -119,8 +119,11 @@ def write_table(book: Book, worksheet: Worksheet, placed: Placed) -> None:
     # A filter or a sort describes rows that are gone.
     for old in children(root, "sortState"):
         root.remove(old)
-    if placed.old is None or children(root, "autoFilter"):
-        buttons = ensure(root, "autoFilter", _ORDER)
+    # Excel repairs a sheet whose own filter overlaps a table, as after "Convert to Range".
+    for own in children(worksheet.root, "autoFilter") + children(worksheet.root, "sortState"):
+        if (box := Box.parse(own.get("ref"))) and box.meets(placed.box):
+            worksheet.root.remove(own)
+    for buttons in children(root, "autoFilter") if placed.old else [ensure(root, "autoFilter", _ORDER)]:
         buttons.set("ref", placed.body.spelt())
         del buttons[:]
     group = ensure(root, "tableColumns", _ORDER)

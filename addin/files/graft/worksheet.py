@@ -244,7 +244,8 @@ class Worksheet:
             formula, value, inline = (inner.get(self._main + name) for name in ("f", "v", "is"))
             if formula is None and any(box.left <= column <= box.right for box in skipped):
                 continue
-            text, details = None, {}
+            text = None
+            details: dict[str, str] = {}
             if formula is not None:
                 text, details = _own_formula(formula, (number, column), shared)
             self.cells[number, column] = Stored(

@@ -302,7 +302,8 @@ def test_formulas_over_results_survive_libreoffice_and_recalculate(path, tmp_pat
     assert cells(resaved, "Summary") == {"A1": "Summary", "A2": "Out of date", "A4": "Orders", "B4": 3}
     update = plan(5)
     update.sheets[1].grids[0] = replace(update.sheets[1].grids[0], rows=order_rows(5)[::-1])
-    assert apply(resaved, update).problems == []
+    (warning,) = apply(resaved, update).problems
+    assert "press Ctrl+Shift+F9" in warning.message
     parts = parts_of(resaved)
     assert list(sheet_parts(parts)) == ["Orders", "Demand", "Summary"]
     assert len(charts_of(resaved)) == len(etree.fromstring(parts["xl/drawings/drawing1.xml"])) == 1

@@ -164,7 +164,7 @@ def test_every_kind_of_chart_is_valid_and_carries_its_values(tmp_path, kind):
     values = drawn.find(".//{*}yVal" if kind == "map" else ".//{*}val[{*}numRef]")
     assert [one.text for one in values.iter("{*}f", "{*}v")] == ["'Orders'!$C$4:$C$6", "10.0", "20.0", "30.0"]
     assert drawn.find(".//{*}min").get("val") == "0.0"
-    assert (drawn.find(".//{*}lineChart") is not None) == (kind in ("line", "column", "stacked column"))
+    assert (drawn.find(".//{*}lineChart") is not None) == (kind != "map")
     assert audit(path) == set()
 
 

@@ -1,18 +1,16 @@
-"""Finds users' references that covered a whole result table, and fall short now that it is longer.
-
-Excel stretches such a range when a table grows. We may not, since it is in a part that is not ours.
-"""
+"""Warnings about users' formulas, charts and pivots on the results, in parts that we may not change."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from ....models.core.problem import Place, Problem
 from ... import marks
 from .book import Book, Tab
 from .drawing import our_charts
 from .markup import Box
+from .parts import children
 from .placement import Placement
 from .tables import Placed
 
@@ -22,7 +20,7 @@ _LOCAL_RANGE = re.compile(rb"(?<![!$\w])" + _RANGE)
 
 
 def short_ranges(book: Book, placement: Placement) -> Iterator[Problem]:
-    """Call it before anything is written."""
+    """Ranges that covered a whole table before this write, and that Excel would have stretched with it."""
     for placed in placement.grids:
         if placed.old and 1 < len(placed.old.data_rows) < placed.height:
             found = {
@@ -39,6 +37,29 @@ def short_ranges(book: Book, placement: Placement) -> Iterator[Problem]:
                 )
 
 
+def stale_in_libreoffice(book: Book, placements: Collection[Placement]) -> Iterator[Problem]:
+    """LibreOffice ignores a workbook's request to be recalculated, and shows the stored values."""
+    if not any(version.get("appName") == "Calc" for version in children(book.root, "fileVersion")):
+        return
+    tables = [f"{placed.name}[" for one in placements for placed in one.grids if placed.name]
+    sheets = [_spelt(one.tab.name) + end for one in placements for end in ("!", "'!", "&apos;!")]
+    formulas = [text for name, text in book.all_names() if not name.startswith((marks.PREFIX, "_xlnm."))]
+    on_results = False
+    for tab in (tab for tab in book.tabs if tab.part in book.parts):
+        if b"</f>" in (content := book.parts.archive.read(tab.part)):
+            formulas.append(b" ".join(_FORMULA.findall(content)).decode(errors="replace"))
+            on_results |= any(one.tab == tab for one in placements)
+    if on_results or any(name in formula for formula in formulas for name in tables + sheets):
+        yield Problem.warning(
+            "Your formulas over the results may still show the last plan's values in LibreOffice. "
+            "After opening the workbook there, press Ctrl+Shift+F9."
+        )
+
+
+def _spelt(sheet: str) -> str:
+    return sheet.replace("&", "&amp;").replace("'", "''")
+
+
 def _fell_short(box: Box, placed: Placed) -> bool:
     rows = placed.old.data_rows if placed.old else range(0)
     return box.top <= rows.start and box.bottom == rows.stop - 1 and box.meets(placed.body)
@@ -52,7 +73,7 @@ def _references(book: Book, ours: Tab) -> Iterator[tuple[str, Box]]:
 
 def _spelt_references(book: Book, ours: Tab) -> Iterator[tuple[str, bytes]]:
     parts = book.parts
-    name = re.escape(ours.name.replace("&", "&amp;").replace("'", "''").encode("utf-8", "replace"))
+    name = re.escape(_spelt(ours.name).encode("utf-8", "replace"))
     # It starts with plain text, which makes the search through a long sheet quick.
     pattern = re.compile(name + rb"(?<![\w.]" + name + rb")(?:'|&apos;)?!" + _RANGE)
     results = [tab for tab, _ in book.marked(marks.RESULT)]
