@@ -29,6 +29,8 @@ _MARKS = (
 )
 _SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(\r\n|\r|\n|$)', re.IGNORECASE)
 _GUARDED = re.compile(r"""'([=+\-@].*)|="([^"]*)\"""", re.DOTALL)
+_BINARY = re.compile("[\x01-\x08]")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _LINES_AT_ONCE = 5000
 
 
@@ -72,28 +74,24 @@ def _decode(content: bytes, name: str) -> str:
     start = content[:4096]
     if encoding is None and start.count(0) > len(start) / 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    text: str | None
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        text = "\0" if encoding else _decode_lines(content)
-    text = text.rstrip("\0\x1a") if text.strip("\0") else text
-    if "\0" in text:
+        text = None if encoding else _decode_legacy(content)
+    if text is None or ("\0" in text and (_BINARY.search(text) or not text.strip("\0"))):
         raise Refused(f"{name} is damaged, or is not text. Save it again as CSV UTF-8.")
-    return text.lstrip("\ufeff")
+    # Fixed-width exports pad with NUL, and old ones end in Ctrl-Z.
+    return text.replace("\0", "").rstrip("\x1a").lstrip("\ufeff")
 
 
-def _decode_lines(content: bytes) -> str:
-    """Line by line, because rows in Windows-1252 get appended to files in UTF-8."""
-    lines = []
-    for line in content.splitlines(keepends=True):
-        try:
-            lines.append(line.decode("utf-8"))
-        except UnicodeDecodeError:
-            try:
-                lines.append(line.decode("cp1252"))
-            except UnicodeDecodeError:
-                lines.append(line.decode("latin-1"))
-    return "".join(lines)
+def _decode_legacy(content: bytes) -> str:
+    """Windows-1252, unless the file is mostly UTF-8 and only has a few such bytes pasted in."""
+    mixed = content.decode("utf-8", "surrogateescape")
+    in_utf8 = len(content) - len(mixed)
+    if in_utf8 <= len(mixed) - len(content.decode("utf-8", "ignore")):
+        mixed = content.decode("ascii", "surrogateescape")
+    return mixed.translate(_WINDOWS_1252)
 
 
 def _lines(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:

@@ -63,5 +63,5 @@ def _kind(code: str) -> int | str | None:
     code = _LITERALS.sub("", code).split(";")[0]
     if "%" in code:
         return code.partition(".")[2].count("0")
-    # "Standard" and "Estándar" are General in other languages.
-    return "date" if not re.search("(?i)nd[a]r|standard", code) and is_date_format(code) else None
+    # "Standard" and "Estándar" are General in other languages, though they have a d in them.
+    return "date" if "ndar" not in code.lower() and is_date_format(code) else None

@@ -6,11 +6,10 @@ from pathlib import Path
 
 from ....models.core.problem import Refused
 from ....models.core.reading import Area, ExcelTable, RawSheet
+from ... import marks
 from ..package import MOST_UNZIPPED, Package, SheetEntry
 from .strings import unescaped
 from .worksheet import WorksheetReader
-
-_RESULT_MARK = "_planbook_result"
 
 
 def workbook_sheets(path: Path, content: bytes | None) -> list[RawSheet]:
@@ -19,15 +18,18 @@ def workbook_sheets(path: Path, content: bytes | None) -> list[RawSheet]:
     # From a copy in memory: sheets are parsed later, and must all come from the same save.
     package = Package(path, path.read_bytes() if content is None else content)
     reader = WorksheetReader(package)
-    names = package.workbook.iterfind("{*}definedNames/{*}definedName")
-    results = {name.get("localSheetId") for name in names if name.get("name", "").lower() == _RESULT_MARK}
+    marked = {
+        (name.get("localSheetId"), name.get("name", "").lower()): marks.formula_text(name.text or "")
+        for name in package.workbook.iterfind("{*}definedNames/{*}definedName")
+    }
 
     def sheet(entry: SheetEntry) -> RawSheet:
         return RawSheet(
             unescaped(entry.name),
             lambda _: reader.cells(entry.part),
             tables=_excel_tables(package, entry),
-            is_result=str(entry.position) in results,
+            is_result=(str(entry.position), marks.RESULT) in marked,
+            made_as=marked.get((str(entry.position), marks.INPUT)),
         )
 
     return [sheet(entry) for entry in package.sheets if entry.kind in ("worksheet", "")]

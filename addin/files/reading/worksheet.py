@@ -49,11 +49,8 @@ class WorksheetReader:
         except (expat.ExpatError, ValueError, OverflowError, LookupError):
             raise package.damaged(f"its part {part} is not a valid sheet") from None
         formulas = [(scan.rows[cell], scan.columns[cell]) for cell in scan.formulas]
-        if (
-            scan.formulas
-            and self._never_calculated()
-            and all(values[scan.codes[cell]] == 0 for cell in scan.formulas)
-        ):
+        zeros = {code for (_, _, text), code in scan.stored.items() if text == "0"}
+        if self._never_calculated() and zeros.issuperset(scan.codes[cell] for cell in scan.formulas):
             for cell in scan.formulas:
                 scan.codes[cell] = len(values)
             values.append(Uncalculated())

@@ -158,7 +158,8 @@ class RawSheet:
 
     `load` may raise Refused. It is given the names expected in the header, by which a CSV file tells its
     delimiter. A sheet that `stands_for` a table wins over every other. Problems in a file carry the table's
-    name, not the file's. A result sheet is never read.
+    name, not the file's. A result sheet is never read. `made_as` is the table that we made a sheet for, by
+    which it is found once it has lost its name and its Excel Table.
     """
 
     name: str
@@ -168,6 +169,7 @@ class RawSheet:
     is_file: bool = False
     is_result: bool = False
     stands_for: str | None = None
+    made_as: str | None = None
     _loaded: list[Cells] = field(default_factory=list, init=False, repr=False)
 
     @classmethod

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from datetime import date
+from datetime import date, timedelta
 
 from .names import folded
 
@@ -49,6 +49,11 @@ def written_month(text: str) -> date | None:
     if not match:
         return None
     return _day(match["year"] or match["first"], match["number"] or _MONTHS.get(match["month"], 0), 1)
+
+
+def serial_date(number: int) -> date | None:
+    """The day of a date that lost its format, and shows as Excel's count of days. From 1954 to 2119."""
+    return date(1899, 12, 30) + timedelta(number) if 20_000 <= number <= 80_000 else None
 
 
 def _day(year: str, month: str | int, day: str | int) -> date | None:

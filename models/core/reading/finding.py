@@ -72,6 +72,8 @@ def _claims(sheet: RawSheet, table: Table) -> Iterator[tuple[tuple[float, int], 
             yield (added or 0.5, 3), Home(sheet, excel_table)
     if name_key(sheet.name) == key:
         yield (added, 2 if full_key(sheet.name) == key else 1), Home(sheet)
+    elif sheet.made_as == table.name:
+        yield (0, 0), Home(sheet)
 
 
 def _added_number(name: str, key: str, suffix: str) -> int:

@@ -12,7 +12,7 @@ import pandas as pd
 from ..columns import Column, Number, Period, Whole, YesNo
 from ..declaration import Model
 from ..inputs import Inputs, Reading
-from ..problem import Refused
+from ..problem import Problem, Refused
 from .cells import MOST_CELLS, Cells, RawSheet, too_many_cells
 from .names import name_key
 from .reader import read_sheets
@@ -21,6 +21,8 @@ from .settings import SETTINGS
 
 def read_frames(model: Model, frames: Mapping[str, pd.DataFrame | Mapping[str, Any]]) -> Reading:
     """Read frames as sheets with their header in row 1. Settings may also be a dict, or be left out."""
+    if not isinstance(frames, Mapping):
+        return Reading(model, None, [Problem.error("The tables must be a dict of DataFrames, by name.")])
     return read_sheets(
         [_sheet(str(name), frame) for name, frame in frames.items() if frame is not None], model
     )

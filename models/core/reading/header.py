@@ -64,7 +64,7 @@ def find_header(home: Home, table: Table, faults: Faults) -> Header | None:
         row = excel_table.area.top - 1
         codes = {excel_table.area.left + n: len(cells.values) + n for n in range(len(excel_table.headers))}
         cells = replace(cells, values=[*cells.values, *excel_table.headers])
-    elif excel_table:
+    elif excel_table and _matches(cells, cells.row(excel_table.area.top), table):
         row, codes = excel_table.area.top, cells.row(excel_table.area.top)
     elif not len(cells.rows):
         return None
@@ -77,7 +77,7 @@ def find_header(home: Home, table: Table, faults: Faults) -> Header | None:
         faults.error(message, int(cells.rows[0]), int(cells.columns[0]))
         return None
 
-    neighbours = [other.area for other in home.sheet.tables if other != excel_table]
+    neighbours = [other.area for other in home.sheet.tables if other not in (excel_table, home.excel_table)]
     codes = {at: code for at, code in codes.items() if not any(area.holds(row, at) for area in neighbours)}
     matches = _matches(cells, codes, table)
     span = _span(codes, matches, excel_table)

@@ -11,7 +11,7 @@ from ..columns import MOST_PERIODS, Column, Label, Period
 from ..declaration import PERIODS, Table
 from ..inputs import PeriodLabel
 from .cells import Value
-from .dates import iso_date, written_date, written_month
+from .dates import iso_date, serial_date, written_date, written_month
 from .names import quoted
 from .values import Misread, identity, label_of, read_value, readings_of, require_readable
 
@@ -150,6 +150,8 @@ def _match_dates(
     periods: Sequence[PeriodLabel], labels: Sequence[PeriodLabel], day_first: bool
 ) -> dict[PeriodLabel, int]:
     def day(label: PeriodLabel) -> date | None:
+        if isinstance(label, int):
+            return serial_date(label)
         return written_date(str(label), day_first=day_first) or written_month(str(label))
 
     positions = {day(label): position for position, label in enumerate(periods, 1)}

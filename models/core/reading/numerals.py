@@ -14,6 +14,8 @@ _SHAPE = re.compile(
 )
 _PLAIN = re.compile(r"[0-9]{1,20}(\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
 _ALIKE = str.maketrans("\u00a0\u202f\u2009\u2007\u2212\u2013\u2019", "    --'")
+# The full-width digits and signs of East Asian keyboards. NFKC would also turn 10² into 102.
+_ALIKE |= {0xFEE0 + letter: letter for letter in range(0x21, 0x7F)}
 
 
 def _digits(mark: str, group: str) -> re.Pattern[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -30,7 +31,8 @@ def read_sheets(sheets: Iterable[RawSheet], model: Model | None = None) -> Readi
     source = _Source(list(sheets))
     try:
         settings = source.settings(model)
-        found = settings.model(model) if not settings.faults.failed or model or source.headers else None
+        unreadable = settings.faults.failed and not source.headers
+        found = None if unreadable and model is None else settings.model(model)
         if found is None:
             return Reading(model, None, source.problems(None))
         model = found
@@ -63,10 +65,9 @@ class _Source:
         try:
             home = find_home(self.sheets, table)
             if home is None:
-                if table is not SETTINGS or model is None:
-                    faults.problems += absence(self.sheets, table, model)
-                else:
-                    faults.problems += absence(self.sheets, Table(table.name, "", optional=True), model)
+                # Where the model is known, every setting may take its default.
+                wanted = replace(table, optional=True) if table is SETTINGS and model else table
+                faults.problems += absence(self.sheets, wanted, model)
                 return None
             faults.sheet = table.name if home.sheet.is_file else home.sheet.name
             header = find_header(home, table, faults)

@@ -7,16 +7,17 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..columns import Number
 from ..declaration import Table
 from .cells import Indices, Uncalculated, Value
 from .faults import Faults
 from .header import Header, last_adjoining
 from .names import name_key, quoted
-from .values import readings_of, text_of
+from .values import is_unlimited, readings_of, text_of
 
 _TOTAL = re.compile(r"(grand)?total(s|es|general)?|sum|suma(total)?")
 _NOTE = re.compile(r"[#*] .*|\(.*\)|[^:]+: .+|(\S+ ){5,}.*", re.DOTALL)
-_RULE = re.compile(r"\s*[-=_]{3,}\s*")
+_RULE = re.compile(r"\s*[-=_`]{3,}\s*")
 
 
 def is_total(value: Value) -> bool:
@@ -30,11 +31,16 @@ def data_rows(
     cells, columns = header.cells, [*header.columns.values(), *across]
     ours = np.isin(cells.columns, columns) & (cells.rows > header.row) & (cells.rows <= header.floor)
     rows, counts = np.unique(cells.rows[ours], return_counts=True)
+    ruled, rules = np.unique(_cells_that(_RULE.fullmatch, header, ours), return_counts=True)
+    ruled = ruled[rules == counts[rows.searchsorted(ruled)]]
     if header.excel_table:
         rows = _of_excel_table(header, rows, counts, min(2, len(columns)), faults)
     else:
         rows = _without_notes(header, table, rows, counts, faults)
-    rows = rows[~_is_furniture(header, rows)]
+    rows = rows[~_is_header_again(header, rows, across) & ~np.isin(rows, ruled)]
+    if len(rows) > 1 and _is_units_row(header, table, rows[0], columns):
+        faults.warning("This row is taken as the columns' units, and is not read.", rows[0], min(columns))
+        rows = rows[1:]
     if len(rows) > 1 and table.keys and _is_totals_row(header, table, rows, columns, is_name, faults):
         rows = rows[:-1]
 
@@ -77,23 +83,44 @@ def _without_notes(header: Header, table: Table, rows: Indices, counts: Indices,
     return rows[:cut]
 
 
-def _is_furniture(header: Header, rows: Indices) -> np.ndarray:
-    """The header again, as between pasted pages, or a line of dashes."""
+def _cells_that(test: Callable[[str], object], header: Header, ours: np.ndarray) -> Indices:
+    """The row of each of the table's cells whose text passes a test."""
     cells = header.cells
-    again = np.full(len(rows), len(header.columns) > 1 or header.across is not None)
-    dashes = np.full(len(rows), True)
-    for name, column in header.columns.items():
-        codes = cells.at(rows, column)
-        for still, test in (
-            (again, lambda text, name=name: name_key(text) == name_key(name)),
-            (dashes, _RULE.fullmatch),
-        ):
-            texts = ((code, cells.values[code]) for code in np.unique(codes[still]).tolist())
-            still &= np.isin(codes, [code for code, text in texts if isinstance(text, str) and test(text)])
-    if header.across:
-        for column, code in header.others.items() if again.any() else ():
-            again &= cells.at(rows, column) == code
-    return again | dashes
+    codes = cells.codes[ours]
+    passing = [
+        code
+        for code in np.unique(codes).tolist()
+        if isinstance(text := cells.values[code], str) and test(text)
+    ]
+    return cells.rows[ours][np.isin(codes, passing)]
+
+
+def _is_header_again(header: Header, rows: Indices, across: Sequence[int]) -> np.ndarray:
+    """As between pasted pages."""
+    cells, headings = header.cells, header.cells.row(header.row)
+    columns = [*header.columns.values(), *across]
+    again = np.full(len(rows), len(columns) > 1)
+    for column in columns:
+        again[again] = cells.at(rows[again], column) == headings.get(column, -1)
+    return again
+
+
+def _is_units_row(header: Header, table: Table, row: int, columns: Sequence[int]) -> bool:
+    """Words under the headings of amounts, and no name beside them."""
+    filled = {at: header.cells.values[code] for at, code in header.cells.row(row).items() if at in columns}
+    amounts = {header.columns.get(column.name) for column in table.columns if isinstance(column, Number)}
+    return (
+        row == header.row + 1
+        and any(key.required for key in table.keys)
+        and bool(amounts & set(filled))
+        and all(
+            isinstance(value, str)
+            and readings_of(value) == (None, None)
+            and not is_unlimited(value)
+            and (at in amounts or not name_key(value))
+            for at, value in filled.items()
+        )
+    )
 
 
 def _is_totals_row(

@@ -17,7 +17,7 @@ from .cells import Cells, Value, cell_name
 from .faults import MOST_OF_A_KIND, Faults
 from .fields import Field, decimal_mark
 from .keys import Keys
-from .names import closest, full_key, listed, name_key, quoted, trimmed
+from .names import closest, full_key, listed, misspelt, name_key, quoted, trimmed
 from .origins import SettingsOrigin
 from .table import Block, exceeds
 from .values import Misread, require_readable, text_of
@@ -67,7 +67,12 @@ class SettingsSheet:
         if entry is None or not entry.code:
             if given is None:
                 message = 'The model is not named. Add the setting Model, with a name from "planbook list".'
-                self.faults.error(message, entry.row if entry else None, self._value_column)
+                alike = [rows[0] for key, rows in self._entries.items() if misspelt(key, [_MODEL.name])]
+                if entry is None and alike:
+                    message = f'There is no setting {quoted(alike[0].name)}. Did you mean "Model"?'
+                    self.faults.error(message, alike[0].row, self._name_column)
+                else:
+                    self.faults.error(message, entry.row if entry else None, self._value_column)
             return given
         try:
             require_readable(self._value(entry))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -222,19 +223,19 @@ def _check_repeats(keys: Sequence[Field], read: dict[str, Converted], faults: Fa
 
 
 def _check_order(fields: Sequence[Field], read: dict[str, Converted], header: Header, faults: Faults) -> None:
-    for field in fields:
-        name, other = field.column.name, getattr(field.column, "not_above", None)
-        if not other:
-            continue
-        numbers, limits = read[name].array(np.float64), read[other].array(np.float64)
-        # A default of "no limit" is nobody's mistake.
-        bad = np.flatnonzero((numbers > limits) & ((field.codes > 0) | np.isfinite(numbers)))
-        shown = field if name in header.columns else next(one for one in fields if one.column.name == other)
+    by_name = {field.column.name: field for field in fields}
+    for name, field in by_name.items():
+        if isinstance(field.column, Number) and (other := field.column.not_above):
+            numbers, limits = read[name].array(np.float64), read[other].array(np.float64)
+            # A default of "no limit" is nobody's mistake.
+            bad = np.flatnonzero((numbers > limits) & ((field.codes > 0) | np.isfinite(numbers)))
+            shown = field if name in header.columns else by_name[other]
+            message = partial(_row_exceeds, name, numbers, other, limits)
+            faults.of_a_kind(message, bad, shown.rows[bad], shown.columns[bad])
 
-        def message(row: int, pair: tuple = (name, numbers, other, limits)) -> str:
-            return exceeds(pair[0], float(pair[1][row]), pair[2], float(pair[3][row]))
 
-        faults.of_a_kind(message, bad, shown.rows[bad], shown.columns[bad])
+def _row_exceeds(name: str, numbers: np.ndarray, other: str, limits: np.ndarray, row: int) -> str:
+    return exceeds(name, float(numbers[row]), other, float(limits[row]))
 
 
 def _take_periods(field: Field, labels: Converted, keys: Keys, faults: Faults) -> pd.DataFrame | None:

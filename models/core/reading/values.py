@@ -74,7 +74,7 @@ def text_of(value: Value) -> str:
 
 
 def label_of(value: Value) -> str:
-    text = trimmed(text_of(value))
+    text = trimmed(text_of(value)).replace("\u00a0", " ")
     whole = _PADDED_WHOLE.fullmatch(text)
     return whole[1] if whole else text
 
@@ -132,11 +132,12 @@ def read_number(column: Number, value: Value, mark: str | None) -> float:
     if number is None or not math.isfinite(number):
         raise Misread("type", f"{column.name} must be {_expected(column)}, not {_described(value)}.")
     if mark is None and point is not None and comma is not None and point != comma:
-        small, large = sorted((point, comma), key=abs)
+        small, large = map(text_of, sorted((point, comma), key=abs))
+        plainly = f"{small}0" if len(small.partition(".")[2]) == 3 else small
         raise Misread(
             "ambiguous",
-            f"{_described(value)} could be {text_of(small)} or {text_of(large)}, and nothing here settles "
-            "the decimal mark. Write it without a thousands mark, or with a fourth decimal.",
+            f"{_described(value)} could be {small} or {large}, and nothing here settles the decimal mark. "
+            f"Write {plainly} or {large}.",
         )
     if isinstance(column, Whole):
         if abs(number - round(number)) > _NOISE:
