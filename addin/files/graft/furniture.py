@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ....templates.sheet import Cell, Sheet, Validation
-from .markup import LAST_COLUMN, Box, coded, letters, printable, reference
+from .markup import LAST_COLUMN, LAST_ROW, Box, coded, letters, printable, reference
 from .parts import append, child, children, ensure, recount
 from .worksheet import Worksheet
 
@@ -27,6 +27,10 @@ def set_up(worksheet: Worksheet, sheet: Sheet, active: bool) -> None:
         view.set("showGridLines", "0")
     if active:
         view.set("tabSelected", "1")
+    if sheet.result:
+        # A product named 2001 is text on purpose, and needs no green corner.
+        whole = Box(1, 1, LAST_ROW, LAST_COLUMN).spelt()
+        append(worksheet.element("ignoredErrors"), "ignoredError", sqref=whole, numberStoredAsText="1")
     worksheet.element("sheetFormatPr").set("defaultRowHeight", "15")
     margins = {"left": "0.5", "right": "0.5", "top": "0.6", "bottom": "0.6", "header": "0.3", "footer": "0.3"}
     worksheet.element("pageMargins").attrib.update(margins)

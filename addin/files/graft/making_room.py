@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from ....models.core.problem import Place, Problem
-from .markup import Box
+from .markup import Box, column_number, letters
 from .parts import Element, child, children
 from .worksheet import Position, Stored, Worksheet
+
+_CELLS = r"\$?[A-Z]{1,3}\$?\d+(?::\$?[A-Z]{1,3}\$?\d+)?"
+# Text, sheets' names, tables' columns and other sheets' cells are matched first, only to be passed over.
+_REFERENCE = re.compile(
+    rf""""[^"]*"|'[^']*'|\[[^\]]*\]|!{_CELLS}|(?<![\w.$])(?P<local>{_CELLS})(?![\w.(!\[])"""
+)
 
 
 def make_room(
@@ -51,6 +58,8 @@ def make_room(
         across = max(edge, source.right) + 2 - source.left
         for (row, column), cell in cells.items():
             worksheet.cells[row, column + across] = _shifted(cell, across)
+        if cells is lifted:
+            _follow(worksheet, lifted, across)
         for element in (element for _, elements in whole for element in elements):
             if box := Box.parse(element.get("ref")):
                 element.set("ref", box.shifted(0, across).spelt())
@@ -59,11 +68,25 @@ def make_room(
         problems.append(
             Problem.warning(
                 f"What you had in {source.spelt()} {why}, so it is now in {target.spelt()}. "
-                "Check any formula that refers to its old place.",
+                "Check any formula on another sheet that refers to its old place.",
                 Place(name, target.spelt().partition(":")[0]),
             )
         )
     return problems
+
+
+def _follow(worksheet: Worksheet, moved: Collection[Position], across: int) -> None:
+    """As after cutting and pasting, this sheet's formulas follow the cells that moved."""
+
+    def followed(found: re.Match[str]) -> str:
+        box = Box.parse(found["local"])
+        if not (box and (box.top, box.left) in moved and (box.bottom, box.right) in moved):
+            return found[0]
+        return re.sub("[A-Z]+", lambda column: letters(column_number(column[0]) + across), found[0])
+
+    for position, cell in worksheet.cells.items():
+        if cell.formula:
+            worksheet.cells[position] = replace(cell, formula=_REFERENCE.sub(followed, cell.formula))
 
 
 def _shifted(cell: Stored, across: int) -> Stored:

@@ -163,6 +163,16 @@ def test_what_a_growing_table_would_cover_is_moved_aside_whole(path):
     assert apply(path, plan(20)).problems == []
 
 
+def test_formulas_on_the_sheet_follow_cells_that_are_moved_aside(path):
+    formula = '=${0}$8+SUM({0}8:{0}9)+SUM(C4:C8)+Demand!C8+SUM(Demand!C8:C9)+LOG10(1)&"C8"'
+    with editing(path) as book:
+        sheet = book["Orders"]
+        sheet["C8"], sheet["C9"], sheet["E1"] = 5, "=C8*0.21", formula.format("C")
+    apply(path, plan(9))
+    found = cells(path, "Orders")
+    assert (found["G8"], found["G9"], found["E1"]) == (5, "=G8*0.21", formula.format("G"))
+
+
 def test_notes_in_an_added_column_follow_their_rows(path):
     with editing(path) as book:
         add_column(book, "Note", ["gone", None, "ring them"])
@@ -178,6 +188,13 @@ def test_notes_in_an_added_column_follow_their_rows(path):
     assert "now in F4" in messages(saved)
     assert table_of(path).ref == "A3:D7"
     assert table_of(path).tableColumns[3].id == 14
+
+
+def test_a_renamed_column_of_ours_becomes_the_users(path):
+    with editing(path) as book:
+        book["Orders"]["C3"] = book["Orders"].tables["Orders"].tableColumns[2].name = "Coste"
+    apply(path, plan(3, cost=1.0))
+    assert [cells(path, "Orders")[place] for place in ("C3", "C4", "D3", "D4")] == ["Cost", 1, "Coste", 10]
 
 
 @pytest.mark.parametrize("declared", [True, False])
