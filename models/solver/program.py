@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,8 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
+
+from ..core.result import Plan
 
 Floats = NDArray[np.float64]
 Expression = Any
@@ -55,10 +57,27 @@ class Compiled:
     def row(self, constraint: Any) -> int | None:
         return self._rows.get(id(constraint))
 
+    def columns(self, variables: Any) -> NDArray[np.intp]:
+        """The columns of an indexed variable, all of whose members are in the program."""
+        return np.array([self._columns[id(variable)] for variable in variables.values()], dtype=np.intp)
+
+    def rows(self, constraints: Any) -> NDArray[np.intp]:
+        """The rows of an indexed constraint, all of whose members are in the program."""
+        return np.array([self._rows[id(constraint)] for constraint in constraints.values()], dtype=np.intp)
+
     def load(self, values: Floats) -> None:
         """Put a solution into the model's variables."""
         for variable, value in zip(self.variables, values.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
+
+    def reporting(self, report: Callable[[], Plan]) -> Callable[[Floats], Plan]:
+        """A function from a solution to its plan, given one that reads the plan from the model's variables."""
+
+        def make_plan(values: Floats) -> Plan:
+            self.load(values)
+            return report()
+
+        return make_plan
 
     @cached_property
     def _columns(self) -> dict[int, int]:

@@ -1,0 +1,25 @@
+"""Moving a raw material from origins through plants to markets, with safety coefficients on storage."""
+
+from ..core.declaration import Model
+from ..safety.factor import SOURCE
+from . import tables
+from .calculators import CALCULATORS
+from .input_rules import RULES
+
+MODEL = Model(
+    name="distribution",
+    package=__name__,
+    title="Distribution through plants",
+    decides=(
+        "How much raw material each origin sends to each plant, what each plant processes and which markets "
+        "it serves, at the least cost and without a raw store overflowing halfway through the period."
+    ),
+    source=SOURCE,
+    objective=tables.OBJECTIVE,
+    settings=tables.SETTINGS,
+    inputs=tables.INPUTS,
+    rules=RULES,
+    results=tables.RESULTS,
+    figures=tables.FIGURES,
+    calculators=CALCULATORS,
+)

@@ -1,0 +1,61 @@
+"""The open lanes and their shares, as arrays. Origins, plants and markets are their rows in the input."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..core.inputs import Inputs
+from ..safety.rows import Positions, rows_in
+from ..solver.program import Floats
+from .shares import Shares, has_shares, read_shares
+
+
+@dataclass(frozen=True)
+class Lanes:
+    """Open lanes, ordered by where they start and end. `row` is each one's row in its table of costs."""
+
+    row: Positions
+    start: Positions
+    end: Positions
+    cost: Floats
+
+
+@dataclass(frozen=True)
+class Network:
+    inbound: Lanes
+    outbound: Lanes
+    arrival: Shares
+    processing: Shares
+    watches_mid_period: bool
+
+
+@dataclass(frozen=True)
+class Flows:
+    """A solution. Its fields are named as the model's variables; `mid_period` may be empty."""
+
+    inbound: Floats
+    processed: Floats
+    outbound: Floats
+    origin_stock: Floats
+    raw_stock: Floats
+    mid_period: Floats
+    product_stock: Floats
+    market_stock: Floats
+
+
+def build_network(inputs: Inputs) -> Network:
+    inbound = _lanes(inputs["Inbound costs"], inputs["Origins"], inputs["Plants"])
+    outbound = _lanes(inputs["Outbound costs"], inputs["Plants"], inputs["Markets"])
+    arrival, processing = read_shares(inputs, inputs["Inbound costs"].iloc[inbound.row])
+    return Network(inbound, outbound, arrival, processing, has_shares(inputs))
+
+
+def _lanes(costs: pd.DataFrame, starts: pd.DataFrame, ends: pd.DataFrame) -> Lanes:
+    start, end = (rows_in(places, costs, [places.columns[0]]) for places in (starts, ends))
+    cost = costs["Cost"].to_numpy()
+    row = np.lexsort((end, start))
+    row = row[~np.isnan(cost[row])]
+    return Lanes(row, start[row], end[row], cost[row])

@@ -1,0 +1,141 @@
+"""From flows to the distribution model's tables, figures and charts."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+
+from ..core.chart import Chart, Series
+from ..core.inputs import Inputs
+from ..core.result import Plan
+from ..safety.baseline import difference
+from ..safety.charts import stacked_chart
+from ..safety.factor import factor_is_set
+from ..safety.rows import totals
+from ..solver.program import Floats
+from .network import Flows, Lanes, Network
+from .simulation import DRAWS, simulate
+
+
+def report(inputs: Inputs, model: pyo.ConcreteModel) -> Plan:
+    """The plan in the model's variables, without a baseline to compare it with."""
+    values = (model.component(field.name).extract_values().values() for field in fields(Flows))
+    return plan_of(inputs, model.network, Flows(*(np.fromiter(one, float) for one in values)), None)
+
+
+def plan_of(inputs: Inputs, network: Network, flows: Flows, baseline: Flows | None) -> Plan:
+    origins, plants, markets = (inputs[name] for name in ("Origins", "Plants", "Markets"))
+    tables = {
+        "Inbound": _lane_table(inputs["Inbound costs"], network.inbound, flows.inbound),
+        "Processing": plants[["Plant"]].assign(
+            **{
+                "Processed": flows.processed,
+                "Raw mid-period": flows.mid_period if network.watches_mid_period else np.nan,
+                "Raw closing": flows.raw_stock,
+                "Product closing": flows.product_stock,
+            }
+        ),
+        "Outbound": _lane_table(inputs["Outbound costs"], network.outbound, flows.outbound),
+        "Market stock": markets[["Market"]].assign(
+            Received=totals(network.outbound.end, flows.outbound, len(markets)), Closing=flows.market_stock
+        ),
+        "Origin stock": origins[["Origin"]].assign(
+            Shipped=totals(network.inbound.start, flows.inbound, len(origins)), Closing=flows.origin_stock
+        ),
+        "Coefficients": _coefficients(inputs, network),
+    }
+    notes = {}
+    if not network.watches_mid_period:
+        notes["Coefficients"] = (
+            "No early shares or histories are given, so the stores are not watched halfway."
+        )
+    if factor_is_set(inputs):
+        tables["Simulation"] = simulate(inputs, network, flows, baseline)
+        notes["Simulation"] = (
+            f"From {DRAWS:,} draws of normal shares. A share without a deviation is certain."
+        )
+    costs = _costs(inputs, network, flows)
+    objective = sum(costs.values())
+    price = (
+        None if baseline is None else difference(objective, sum(_costs(inputs, network, baseline).values()))
+    )
+    charts = [
+        Chart("Where the cost goes", "bar", list(costs), [Series("Cost", list(costs.values()))]),
+        *_use_charts(inputs, network, flows),
+        stacked_chart("From origins to plants", tables["Inbound"], "Plant", "Origin", "Raw units"),
+        stacked_chart("From plants to markets", tables["Outbound"], "Market", "Plant", "Product units"),
+    ]
+    return Plan(objective, tables, {**costs, "Price of safety": price}, charts, notes=notes)
+
+
+def _costs(inputs: Inputs, network: Network, flows: Flows) -> dict[str, float]:
+    plants = inputs["Plants"]
+    raw = (flows.raw_stock + flows.mid_period) / 2 if network.watches_mid_period else flows.raw_stock
+    parts = {
+        "Inbound transport": (network.inbound.cost, flows.inbound),
+        "Processing": (plants["Processing cost"], flows.processed),
+        "Outbound transport": (network.outbound.cost, flows.outbound),
+        "Origin holding": (inputs["Origins"]["Holding cost"], flows.origin_stock),
+        "Raw holding": (plants["Raw holding cost"], raw),
+        "Product holding": (plants["Product holding cost"], flows.product_stock),
+        "Market holding": (inputs["Markets"]["Holding cost"], flows.market_stock),
+    }
+    return {name: float(np.dot(rates, amounts)) for name, (rates, amounts) in parts.items()}
+
+
+def _lane_table(costs: pd.DataFrame, lanes: Lanes, quantity: Floats) -> pd.DataFrame:
+    used = quantity > 0
+    ends = costs.iloc[lanes.row[used], :2].reset_index(drop=True)
+    return ends.assign(Quantity=quantity[used], Cost=(quantity * lanes.cost)[used])
+
+
+def _coefficients(inputs: Inputs, network: Network) -> pd.DataFrame:
+    plants, lanes = inputs["Plants"]["Plant"].to_numpy(), network.inbound
+    both = network.arrival, network.processing
+    origins = np.concatenate(
+        [inputs["Origins"]["Origin"].to_numpy()[lanes.start], np.full(len(plants), None)]
+    )
+    table = pd.DataFrame(
+        {
+            "Kind": np.repeat(["Arrival", "Processing"], [len(lanes.row), len(plants)]),
+            "Origin": pd.Series(origins, dtype=object),
+            "Plant": np.concatenate([plants[lanes.end], plants]),
+            "Mean": np.concatenate([shares.mean for shares in both]),
+            "Deviation": np.concatenate([shares.deviation for shares in both]),
+            "Coefficient": np.concatenate([shares.coefficient for shares in both]),
+            "Source": np.concatenate([shares.source for shares in both]),
+        }
+    )
+    return table if network.watches_mid_period else table.iloc[:0]
+
+
+def _use_charts(inputs: Inputs, network: Network, flows: Flows) -> list[Chart]:
+    plants, markets = inputs["Plants"], inputs["Markets"]
+    fullest = np.maximum(flows.raw_stock, flows.mid_period) if network.watches_mid_period else flows.raw_stock
+
+    def chart(title: str, names: pd.Series, uses: dict[str, tuple[Floats, pd.Series]]) -> Chart:
+        """Shares of the capacities that exist, or the amounts where nothing has a limit."""
+        shares = {
+            name: used / most.where(most.between(0, np.inf, "neither")) for name, (used, most) in uses.items()
+        }
+        series = [Series(name, share.tolist()) for name, share in shares.items() if share.notna().any()]
+        if series:
+            return Chart(
+                title, "column", names.tolist(), series, names.name, "Share of capacity", percent=True
+            )
+        series = [Series(name, used.tolist()) for name, (used, _) in uses.items()]
+        return Chart(title, "column", names.tolist(), series, names.name, "Units")
+
+    at_plants = {
+        "Processing": (flows.processed, plants["Capacity"]),
+        "Raw store, at its fullest": (fullest, plants["Raw capacity"]),
+        "Product store": (flows.product_stock, plants["Product capacity"]),
+    }
+    at_markets = {"Closing stock": (flows.market_stock, markets["Capacity"])}
+    charts = [chart("Use of the plants and their stores", plants["Plant"], at_plants)]
+    if flows.market_stock.any():
+        charts.append(chart("Use of the markets' stores", markets["Market"], at_markets))
+    return charts

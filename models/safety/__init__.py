@@ -1,0 +1,1 @@
+"""What the two models with safety coefficients have in common."""

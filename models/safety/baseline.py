@@ -1,0 +1,85 @@
+"""Solving a plan, and then the plan without coefficients that it is compared with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..core.problem import Problem
+from ..core.result import Plan
+from ..solver.engine import SolverFailure
+from ..solver.program import Floats, Infeasible
+from ..solver.search import Search
+from ..solver.sifting import SiftedProgram
+
+_NO_BASELINE = {
+    "infeasible": "No plan without safety coefficients meets all the rules",
+    "unbounded": "The plan without safety coefficients could not be solved",
+}
+
+
+def solve_with_baseline(
+    program: SiftedProgram,
+    search: Search,
+    drop_coefficients: Callable[[], None] | None,
+    report: Callable[[Floats, Floats | None], Plan],
+    why_infeasible: Callable[[], str],
+) -> None:
+    """Offer the plan at once, and again when its baseline is known.
+
+    `drop_coefficients` turns the program into the baseline's, and is None where the two are the same.
+    `report` takes the plan's values and the baseline's.
+    """
+    solution = program.solve(search.remaining)
+    if solution.outcome == "infeasible":
+        reason = why_infeasible()
+        if not reason and drop_coefficients and _baseline(program, search, drop_coefficients)[1] is not None:
+            reason = "A plan exists without the safety coefficients, so lower them or add capacity."
+        raise Infeasible(reason)
+    if solution.outcome == "unbounded":
+        raise SolverFailure("the model is unbounded")
+    values = solution.values
+    if values is None or solution.objective is None:
+        return
+
+    def offer(baseline: Floats | None, why_none: str = "") -> Plan:
+        with search.step("report"):
+            plan = report(values, baseline)
+        if baseline is None:
+            why_none = why_none or "The solve ended before the plan without safety coefficients was found"
+            plan.problems.append(Problem.warning(f"{why_none}, so there is no price of safety."))
+        search.offer(plan.objective, lambda: plan)
+        search.flush()
+        return plan
+
+    proved = solution.outcome == "optimal"
+    plan = offer(None if drop_coefficients else values)
+    if not proved:
+        return
+    # A profit near zero is the difference of large amounts, and rounding in those is no gap.
+    size = sum(abs(figure or 0.0) for figure in plan.figures.values())
+    agree = abs(plan.objective - solution.objective) <= 1e-11 * size
+    search.prove(plan.objective if agree else solution.objective)
+    if drop_coefficients:
+        outcome, baseline = _baseline(program, search, drop_coefficients)
+        offer(baseline, _NO_BASELINE.get(outcome, ""))
+
+
+def _baseline(
+    program: SiftedProgram, search: Search, drop_coefficients: Callable[[], None]
+) -> tuple[str, Floats | None]:
+    """The outcome, and the values if they are optimal. Whatever happens here, the plan itself stands."""
+    if not search.remaining:
+        return "unknown", None
+    try:
+        drop_coefficients()
+        solution = program.solve(search.remaining)
+    except SolverFailure:
+        return "unbounded", None
+    return solution.outcome, solution.values if solution.outcome == "optimal" else None
+
+
+def difference(amount: float, other: float) -> float:
+    """Two optima that agree but for rounding differ by exactly zero."""
+    return 0.0 if np.isclose(amount, other, rtol=1e-11, atol=0) else amount - other

@@ -1,0 +1,162 @@
+"""Solving a linear program that has far more columns than rows, from a few of them at a time."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from .engine import Solution, SolverFailure, Tuning, open_engine
+from .program import Floats, Program
+
+_FIRST_RANKS = 3.0
+# A column's usual amount is scaled to about this, far above the engines' absolute tolerances.
+_USUAL = 128.0
+# GLPK judges reduced costs against the largest cost, so one prohibitive cost would hide real savings.
+_PROHIBITIVE = 1e4
+_TOLERANCE = 1e-9
+
+
+class SiftedProgram:
+    """A linear program whose engine holds only the columns that have been worth bringing in.
+
+    Columns with a low `rank` are tried first, and the others enter when the duals show that they would pay,
+    so the optimum is that of the whole program. `units` is each column's usual amount.
+    """
+
+    def __init__(self, program: Program, solver: str, rank: Floats, units: Floats) -> None:
+        self._program, self._solver = program, solver
+        self._units = power_of_two(units / _USUAL)
+        costs = program.costs * self._units * (-1 if program.maximise else 1)
+        self._costs = costs / power_of_two(usual_size(costs))
+        self._lower, self._upper = program.lower / self._units, program.upper / self._units
+        self._matrix, self._row_units = self._scaled(program.matrix)
+        self._row_lower = program.row_lower / self._row_units
+        self._row_upper = program.row_upper / self._row_units
+        rank = np.where(self._costs > _PROHIBITIVE, np.inf, rank)
+        self._rank = np.where(program.lower == 0, rank, 0.0)
+        self._held = np.flatnonzero(self._rank < _FIRST_RANKS)
+        self._open(Tuning(simplex="dual", scale=False))
+
+    def set_bounds(self, columns: NDArray[np.intp], lower: Floats, upper: Floats) -> None:
+        self._lower[columns], self._upper[columns] = (
+            lower / self._units[columns],
+            upper / self._units[columns],
+        )
+        self._bring_in(np.setdiff1d(columns[lower != 0], self._held))
+        at = np.flatnonzero(np.isin(self._held, columns))
+        self._engine.set_bounds(at, self._lower[self._held[at]], self._upper[self._held[at]])
+
+    def replace_rows(self, rows: NDArray[np.intp], matrix: sparse.sparray) -> None:
+        """Give these rows other coefficients, keeping their bounds and the basis."""
+        scaled, units = self._scaled(matrix)
+        ratio = self._row_units[rows] / units
+        lower, upper = self._row_lower[rows] * ratio, self._row_upper[rows] * ratio
+        self._row_lower[rows], self._row_upper[rows] = -np.inf, np.inf
+        self._engine.set_row_bounds(rows, -np.inf, np.inf)
+        self._engine.add_rows(scaled[:, self._held], lower, upper)
+        self._matrix = sparse.csc_array(sparse.vstack([self._matrix, scaled]))
+        self._row_units = np.concatenate([self._row_units, units])
+        self._row_lower = np.concatenate([self._row_lower, lower])
+        self._row_upper = np.concatenate([self._row_upper, upper])
+
+    def solve(self, seconds: float) -> Solution:
+        """When time runs out, the optimum over the columns tried so far is a feasible solution."""
+        deadline, ranks = time.monotonic() + seconds, _FIRST_RANKS
+        best = Solution("unknown")
+        while True:
+            solution = self._solve_held(deadline)
+            waiting = np.ones(len(self._costs), dtype=bool)
+            waiting[self._held] = False
+            if solution.values is not None:
+                best = self._unscaled(solution.values)
+            if solution.outcome == "optimal":
+                entering = self._worth_entering(waiting)
+                if not len(entering):
+                    return replace(best, outcome="optimal", bound=best.objective)
+            elif solution.outcome == "infeasible" and waiting.any():
+                ranks = max(3 * ranks, self._rank[waiting].min())
+                entering = np.flatnonzero(waiting & (self._rank <= ranks))
+            else:
+                return best if solution.outcome in ("feasible", "unknown") else solution
+            if time.monotonic() > deadline:
+                return best
+            self._bring_in(entering)
+
+    def _scaled(self, matrix: sparse.sparray) -> tuple[sparse.csc_array, Floats]:
+        """The rows in the columns' units, each divided by about its largest entry, and those divisors."""
+        entries = sparse.coo_array(matrix)
+        values = entries.data * self._units[entries.col]
+        largest = np.zeros(entries.shape[0])
+        np.maximum.at(largest, entries.row, np.abs(values))
+        units = power_of_two(largest)
+        return sparse.csc_array(
+            (values / units[entries.row], (entries.row, entries.col)), entries.shape
+        ), units
+
+    def _open(self, tuning: Tuning) -> None:
+        held = self._held
+        program = Program(
+            self._costs[held],
+            self._matrix[:, held],
+            self._row_lower,
+            self._row_upper,
+            self._lower[held],
+            self._upper[held],
+            np.zeros(len(held), dtype=bool),
+        )
+        self._engine = open_engine(program, self._solver, tuning)
+
+    def _solve_held(self, deadline: float) -> Solution:
+        try:
+            return self._engine.solve_lp(deadline - time.monotonic())
+        except SolverFailure:
+            self._open(Tuning(simplex="primal"))
+            return self._engine.solve_lp(deadline - time.monotonic())
+
+    def _worth_entering(self, waiting: NDArray[np.bool_]) -> NDArray[np.intp]:
+        saving = self._matrix.T @ self._engine.duals() - self._costs
+        paying = np.flatnonzero(waiting & (saving > _TOLERANCE * (1 + np.abs(self._costs))))
+        return np.sort(paying[np.argsort(-saving[paying], kind="stable")[: 2 * self._matrix.shape[0]]])
+
+    def _bring_in(self, columns: NDArray[np.intp]) -> None:
+        if len(columns):
+            self._engine.add_columns(
+                self._matrix[:, columns], self._costs[columns], self._lower[columns], self._upper[columns]
+            )
+            self._held = np.concatenate([self._held, columns])
+
+    def _unscaled(self, held: Floats) -> Solution:
+        values = np.zeros(len(self._costs))
+        values[self._held] = np.where(np.abs(held) < _TOLERANCE, 0.0, held)
+        values = np.clip(values, self._lower, self._upper) * self._units
+        return Solution("feasible", float(self._program.costs @ values + self._program.offset), values)
+
+
+def usual_size(values: ArrayLike, otherwise: float = 1.0) -> float:
+    """The lower median of the sizes that are neither zero nor infinite."""
+    sizes = np.abs(np.asarray(values, dtype=float))
+    sizes = np.sort(sizes[(sizes > 0) & (sizes < np.inf)])
+    return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else otherwise
+
+
+def power_of_two(sizes: ArrayLike) -> Floats:
+    """The nearest factors that scale without rounding. Zero gives 1."""
+    return np.exp2(np.round(np.log2(np.where(np.asarray(sizes) > 0, sizes, 1.0))))
+
+
+def lane_ranks(costs: Floats, *ends: NDArray[np.intp]) -> Floats:
+    """How far from the cheapest each lane is, at whichever of its ends it does best.
+
+    Ranks are stretched so that each kind of end brings in about as many lanes as the most numerous kind.
+    """
+    ranks = np.full(len(costs), np.inf)
+    counts = [len(np.unique(end)) for end in ends]
+    for end, count in zip(ends, counts, strict=True):
+        order = np.lexsort((costs, end))
+        place = np.arange(len(order)) - np.searchsorted(end[order], end[order])
+        ranks[order] = np.minimum(ranks[order], place * count / max(*counts, 1))
+    return ranks

@@ -1,0 +1,55 @@
+"""Checks of the UO₂ supply input that span tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+
+from ..core.declaration import InputRule, input_rule
+from ..core.inputs import Inputs
+from ..core.problem import Problem
+
+MOST_CELLS = 100_000
+
+
+def _within_the_plan(name: str) -> InputRule:
+    @input_rule("Settings", name)
+    def rule(inputs: Inputs) -> Iterator[Problem]:
+        table, last = inputs[name], inputs.settings["Weeks"]
+        setting = inputs.setting_place("Weeks")
+        for row, week in table["Week"][(table["Week"] > last) & (table["Tonnes"] > 0)].items():
+            fault, place = (
+                f"Week {week} is after the last week, {last} ({setting})",
+                inputs.place(name, row, "Week"),
+            )
+            if name == "Consumption":
+                yield Problem.error(f"{fault}. Raise Weeks, or delete this consumption.", place)
+            else:
+                yield Problem.warning(f"{fault}, so this row is left out.", place)
+
+    return rule
+
+
+@input_rule("Settings")
+def weeks_have_dates(inputs: Inputs) -> Iterator[Problem]:
+    first = inputs.settings["First week"]
+    if first and (date.max - first).days < 7 * inputs.settings["Weeks"]:
+        yield Problem.error("The plan would end after the year 9999.", inputs.setting_place("First week"))
+
+
+@input_rule("Settings", "Stocks")
+def model_is_not_too_large(inputs: Inputs) -> Iterator[Problem]:
+    enrichments, weeks = len(inputs["Stocks"]), inputs.settings["Weeks"]
+    if enrichments * weeks > MOST_CELLS:
+        yield Problem.error(
+            f"The model is too large: it has {enrichments:,} enrichments over {weeks:,} weeks, and the limit "
+            f"for enrichments × weeks is {MOST_CELLS:,}. Plan fewer weeks at a time.",
+            inputs.setting_place("Weeks"),
+        )
+
+
+RULES = [
+    *map(_within_the_plan, ("Arrivals", "Consumption", "In transit")),
+    weeks_have_dates,
+    model_is_not_too_large,
+]

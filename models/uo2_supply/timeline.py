@@ -1,0 +1,115 @@
+"""The input as arrays by enrichment (its row in Stocks) and week (from 0), and what follows from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..core.inputs import Inputs
+from ..solver.program import Floats
+
+
+def delayed(amounts: Floats, weeks: int) -> Floats:
+    """The amounts that many weeks later. What would fall after the last week is dropped."""
+    later = np.zeros_like(amounts)
+    later[..., weeks:] = amounts[..., : max(amounts.shape[-1] - weeks, 0)]
+    return later
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`delivery` is the weeks from leaving to being usable, and `in_transit` is by the week that it is usable."""
+
+    uf6_stock: Floats
+    supplier_stock: Floats
+    factory_stock: Floats
+    safety_stock: Floats
+    arrivals: Floats
+    consumption: Floats
+    in_transit: Floats
+    lag: int
+    hold: int
+    delivery: int
+    minimum_load: float
+    maximum_load: float
+    rate: float
+    conversion_cost: Floats
+    transport_cost: float
+    holding_cost: Floats
+    shipment_cost: float
+    penalty: Floats
+
+    @property
+    def weeks(self) -> int:
+        return len(self.penalty)
+
+    @cached_property
+    def convertible(self) -> Floats:
+        """The UF₆ that can first be converted in each week."""
+        fresh = delayed(self.arrivals, self.lag)
+        fresh[:, 0] += self.uf6_stock
+        return fresh
+
+    @cached_property
+    def needed(self) -> Floats:
+        """What shipments must have made usable by each week, in all."""
+        short = (self.consumption - self.in_transit).cumsum(axis=1) + (
+            self.safety_stock - self.factory_stock
+        )[:, None]
+        # Rounding in those sums must not call for a shipment.
+        real = (self.consumption > 0) & (
+            short > 1e-12 * (self.consumption.cumsum(axis=1) + self.safety_stock[:, None])
+        )
+        return np.maximum.accumulate(np.where(real, short, 0.0), axis=1)
+
+    @cached_property
+    def due(self) -> Floats:
+        """What must have left by each week, in all."""
+        return self.needed[:, np.minimum(np.arange(self.weeks) + self.delivery, self.weeks - 1)]
+
+    @cached_property
+    def releasable(self) -> Floats:
+        """The most that can have left by each week, were there no limit on conversion or loads."""
+        return self.supplier_stock[:, None] + delayed(self.convertible.cumsum(axis=1), self.hold)
+
+    @cached_property
+    def useful_load(self) -> float:
+        """The largest load that a best plan needs: no cost is negative, so a larger one could be trimmed."""
+        return min(self.maximum_load, max(self.minimum_load, float(self.needed[:, -1].sum())))
+
+
+def read_timeline(inputs: Inputs) -> Timeline:
+    settings, stocks = inputs.settings, inputs["Stocks"]
+    week = np.arange(1.0, settings["Weeks"] + 1)
+
+    def by_week(name: str) -> Floats:
+        table = inputs[name][inputs[name]["Week"] <= len(week)]
+        amounts = np.zeros((len(stocks), len(week)))
+        rows = pd.Index(stocks["Enrichment"]).get_indexer(table["Enrichment"])
+        amounts[rows, table["Week"].to_numpy() - 1] = table["Tonnes"].to_numpy()
+        return amounts
+
+    conversion, holding = settings["Conversion cost"] * week, settings["Holding cost"] * week[::-1]
+    return Timeline(
+        uf6_stock=stocks["UF6 stock"].to_numpy(),
+        supplier_stock=stocks["Supplier stock"].to_numpy(),
+        factory_stock=stocks["Factory stock"].to_numpy(),
+        safety_stock=stocks["Safety stock"].to_numpy(),
+        arrivals=by_week("Arrivals"),
+        consumption=by_week("Consumption"),
+        in_transit=by_week("In transit"),
+        lag=settings["Conversion lag"],
+        hold=settings["Supplier hold"],
+        delivery=settings["Transit"] + settings["Factory hold"] + settings["Delivery margin"],
+        minimum_load=settings["Minimum load"],
+        maximum_load=settings["Maximum load"],
+        rate=settings["Conversion rate"],
+        conversion_cost=conversion,
+        transport_cost=settings["Transport cost"],
+        holding_cost=holding,
+        shipment_cost=settings["Shipment cost"],
+        penalty=settings["Penalty weight"] * (conversion + holding),
+    )
