@@ -8,6 +8,7 @@ from ...models.core.declaration import Model
 from ...models.core.problem import Problem, Refused
 from ...templates.catalogue import find_example
 from ...templates.workbook import new_workbook
+from ..excel.building.start_buttons import workbook_with_buttons
 from .source import read_source
 from .writing import add_sheets, create_workbook
 
@@ -41,5 +42,7 @@ def make_workbook(
     sheets = new_workbook(model, inputs, chosen)
     if add:
         return [*warnings, *add_sheets(path, sheets).problems]
-    create_workbook(path, sheets, force=force)
+    create_workbook(
+        path, sheets, force=force, build=workbook_with_buttons if path.suffix.lower() == ".xlsm" else None
+    )
     return warnings

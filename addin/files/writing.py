@@ -86,10 +86,17 @@ def workbook_bytes(sheets: Sequence[Sheet], macro_enabled: bool = False) -> byte
     return new_book(sheets, macro_enabled).parts.to_bytes()
 
 
-def create_workbook(path: Path, sheets: Sequence[Sheet], *, force: bool = False) -> None:
+def create_workbook(
+    path: Path,
+    sheets: Sequence[Sheet],
+    *,
+    force: bool = False,
+    build: Callable[[Sequence[Sheet]], bytes] | None = None,
+) -> None:
+    """`build` takes the place of `workbook_bytes`, for a workbook with more than sheets in it."""
     macro_enabled = _is_macro_enabled(path)
     fitting, overflows = fitted(list(sheets), path)
-    draft = _Draft(workbook_bytes(fitting, macro_enabled), [], overflows)
+    draft = _Draft(build(fitting) if build else workbook_bytes(fitting, macro_enabled), [], overflows)
     try:
         if not path.parent.exists():
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from .markup import decoded, letters
@@ -40,7 +40,8 @@ def carry_over(
     # Rows that the user typed below ours are no part of the plan, even if the table grew around them.
     last = max(box.bottom for box in before.boxes if box.meets(old.box))
     rows = [row for row in old.data_rows if row <= last]
-    moves = _matching_rows(worksheet, placed, rows, was, date1904)
+    strings = shared_strings(worksheet.parts)
+    moves = matching_rows(placed, rows, lambda *at: _stored_key(worksheet.cells.get(at), strings), date1904)
     for header in placed.users_headers:
         source, target = was[header.casefold()], now[header.casefold()]
         if old.header_rows and (title := worksheet.cells.pop((old.box.top, source), None)):
@@ -89,20 +90,21 @@ def _copied(cell: Stored, source: Position, target: Position) -> Stored:
     return replace(cell, formula=formula, formula_attributes=details)
 
 
-def _matching_rows(
-    worksheet: Worksheet, placed: Placed, rows: Sequence[int], was: dict[str, int], date1904: bool
+def matching_rows(
+    placed: Placed, rows: Sequence[int], stored: Callable[[int, int], str | float | None], date1904: bool
 ) -> dict[int, int]:
-    """For each old row, the new one about the same thing: a note must never land on another order."""
+    """For each old row, the new one about the same thing: a note must never land on another order.
+
+    `stored` gives the value that the old table has in a row and column of the sheet.
+    """
+    assert placed.old
+    was = {header.casefold(): placed.old.box.left + at for at, header in enumerate(placed.old.headers)}
     shared = [
         (index, was[name.casefold()]) for index, name in enumerate(placed.ours) if name.casefold() in was
     ]
     if not shared:
         return {}
-    strings = shared_strings(worksheet.parts)
-    old = [
-        tuple(_stored_key(worksheet.cells.get((row, column)), strings) for _, column in shared)
-        for row in rows
-    ]
+    old = [tuple(_key(stored(row, column)) for _, column in shared) for row in rows]
     new = [
         tuple(_key(plain(values[index], date1904) if index < len(values) else None) for index, _ in shared)
         for values in placed.grid.rows or [()]

@@ -17,14 +17,15 @@ from .sheets import patch_sheet, write_sheet
 
 def add(book: Book, sheets: Sequence[Sheet]) -> list[Problem]:
     """Every sheet is new, and goes after those that the workbook has."""
-    graft = _Graft(book)
+    graft = Graft(book)
     for sheet in sheets:
         graft.place(sheet, None)
     return graft.write()
 
 
-def apply(book: Book, update: Update) -> list[Problem]:
-    graft = _Graft(book)
+def placed(book: Book, update: Update) -> Graft:
+    """Decide where the update's sheets go, and add the tabs that are missing."""
+    graft = Graft(book)
     ours = result_tabs(book)
     sheets = [patch.otherwise for patch in update.patches if patch.otherwise and patch.sheet not in ours]
     sheets += [*update.sheets, *(sheet for sheet in update.if_present if sheet.name in ours)]
@@ -35,6 +36,12 @@ def apply(book: Book, update: Update) -> list[Problem]:
         graft.place(
             sheet, ours.get(sheet.name), before=next((ours[name] for name in later if name in ours), None)
         )
+    return graft
+
+
+def apply(book: Book, update: Update) -> list[Problem]:
+    ours = result_tabs(book)
+    graft = placed(book, update)
     problems = graft.write()
     for patch in update.patches:
         if patch.sheet in ours:
@@ -54,7 +61,7 @@ def result_tabs(book: Book) -> dict[str, Tab]:
     return {name: tabs[owner] for name, sheets in marked.items() if (owner := marks.owner(name, sheets))}
 
 
-class _Graft:
+class Graft:
     """Every sheet is placed before any is written, because links and charts refer to other sheets."""
 
     def __init__(self, book: Book) -> None:
@@ -96,15 +103,17 @@ class _Graft:
         for placement in self.placements.values():
             self.problems += short_ranges(self.book, placement)
         for placement in self.placements.values():
-            sheet = self.followed(placement.sheet)
-            sheet.cells = [placement.cell(cell) for cell in sheet.cells]
-            sheet.charts = [replace(chart, area=placement.area(chart.area)) for chart in sheet.charts]
-            sheet.validations = [
-                replace(check, area=placement.area(check.area)) for check in sheet.validations
-            ]
-            self.problems += write_sheet(self.book, placement, sheet, self._read)
+            self.problems += write_sheet(self.book, placement, self.final(placement), self._read)
         self.book.values.strings.save()
         return self.problems
+
+    def final(self, placement: Placement) -> Sheet:
+        """The sheet with real names, and its cells, charts and checks at their real places."""
+        sheet = self.followed(placement.sheet)
+        sheet.cells = [placement.cell(cell) for cell in sheet.cells]
+        sheet.charts = [replace(chart, area=placement.area(chart.area)) for chart in sheet.charts]
+        sheet.validations = [replace(check, area=placement.area(check.area)) for check in sheet.validations]
+        return sheet
 
     def followed(self, sheet: Sheet) -> Sheet:
         """The sheet with the real names and places of what it refers to."""

@@ -17,6 +17,9 @@ _REFERENCE = re.compile(
     rf""""[^"]*"|'[^']*'|\[[^\]]*\]|!{_CELLS}|(?<![\w.$])(?P<local>{_CELLS})(?![\w.(!\[])"""
 )
 
+IN_THE_WAY = "was in the way of the new results"
+HOMELESS = "belonged to rows or columns that the new results do not have"
+
 
 def make_room(
     worksheet: Worksheet,
@@ -48,8 +51,8 @@ def make_room(
     edge = max([worksheet.used().right, beyond, *(box.right for box in moving + [box for box, _ in blocks])])
     problems = []
     for cells, whole, why in (
-        (lifted, taken, "was in the way of the new results"),
-        (homeless or {}, [], "belonged to rows or columns that the new results do not have"),
+        (lifted, taken, IN_THE_WAY),
+        (homeless or {}, [], HOMELESS),
     ):
         boxes = [Box(*position, *position) for position in cells] + [box for box, _ in whole]
         if not boxes:
@@ -65,14 +68,16 @@ def make_room(
                 element.set("ref", box.shifted(0, across).spelt())
         target = source.shifted(0, across)
         edge = target.right
-        problems.append(
-            Problem.warning(
-                f"What you had in {source.spelt()} {why}, so it is now in {target.spelt()}. "
-                "Check any formula on another sheet that refers to its old place.",
-                Place(name, target.spelt().partition(":")[0]),
-            )
-        )
+        problems.append(moved_warning(name, source, target, why))
     return problems
+
+
+def moved_warning(sheet: str, source: Box, target: Box, why: str) -> Problem:
+    return Problem.warning(
+        f"What you had in {source.spelt()} {why}, so it is now in {target.spelt()}. "
+        "Check any formula that refers to its old place.",
+        Place(sheet, target.spelt().partition(":")[0]),
+    )
 
 
 def _follow(worksheet: Worksheet, moved: Collection[Position], across: int) -> None:

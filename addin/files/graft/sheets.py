@@ -48,7 +48,7 @@ def write_sheet(
     furniture.validate(worksheet, sheet.validations, values.date1904)
     draw(worksheet, sheet.charts, read, values.date1904)
     worksheet.save()
-    _mark(book, placement, loose)
+    mark(book, placement, loose)
     return problems
 
 
@@ -111,15 +111,7 @@ def _cleared(
         our_tables=[table.part for table in before.tables],
         beyond=max((chart.area.right for chart in sheet.charts), default=0),
     )
-    problems += [
-        Problem.warning(
-            f"Rows or columns were inserted among Planbook's own in {box.spelt()}, and the new results "
-            "replace what was typed in them. Check any formula that refers to those cells, and keep your "
-            "own work beside them.",
-            Place(placement.tab.name, box.spelt().partition(":")[0]),
-        )
-        for box in before.stretched()
-    ]
+    problems += inserted_warnings(placement)
     furniture.clear(worksheet, needed)
     worksheet.cells |= carried
     # A row that a filter hid would hide a row of the new plan.
@@ -130,6 +122,18 @@ def _cleared(
         if not any(box.top <= row <= box.bottom for box in ours)
     }
     return worksheet, problems
+
+
+def inserted_warnings(placement: Placement) -> list[Problem]:
+    return [
+        Problem.warning(
+            f"Rows or columns were inserted among Planbook's own in {box.spelt()}, and the new results "
+            "replace what was typed in them. Check any formula that refers to those cells, and keep your "
+            "own work beside them.",
+            Place(placement.tab.name, box.spelt().partition(":")[0]),
+        )
+        for box in placement.before.stretched()
+    ]
 
 
 def _write_grid(book: Book, worksheet: Worksheet, placed: Placed) -> None:
@@ -156,7 +160,7 @@ def _write_cells(book: Book, worksheet: Worksheet, cells: Sequence[Cell]) -> Non
     furniture.merge_and_link(worksheet, cells)
 
 
-def _mark(book: Book, placement: Placement, loose: list[Box]) -> None:
+def mark(book: Book, placement: Placement, loose: list[Box]) -> None:
     tab, sheet = placement.tab, placement.sheet
     book.define(tab, marks.RESULT if sheet.result else marks.INPUT, marks.text_formula(sheet.name))
     if len(placement.grids) == 1 and sheet.freeze[0] == placement.grids[0].grid.top:

@@ -21,8 +21,7 @@ class NumberFormats:
     def __init__(self, package: Package) -> None:
         self._package = package
         properties = package.workbook.find("{*}workbookPr")
-        from_1904 = properties is not None and properties.get("date1904") in ("1", "true")
-        self._epoch = CALENDAR_MAC_1904 if from_1904 else CALENDAR_WINDOWS_1900
+        self._from_1904 = properties is not None and properties.get("date1904") in ("1", "true")
 
     def value(self, text: str, style: str | None) -> object:
         try:
@@ -32,15 +31,7 @@ class NumberFormats:
         kind = self._kinds.get(style or "0")
         if not math.isfinite(number):
             return text
-        if kind is None:
-            return number
-        if isinstance(kind, int):
-            return Percent(number, kind)
-        try:
-            return from_excel(number, self._epoch)
-        except (OverflowError, ValueError):
-            # Excel shows such a cell as ####, and a formula that uses it sees the number.
-            return number
+        return meant(number, kind, self._from_1904)
 
     @cached_property
     def _kinds(self) -> dict[str, int | str]:
@@ -54,12 +45,24 @@ class NumberFormats:
         codes |= {
             one.get("numFmtId"): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/{*}numFmt")
         }
-        kinds = {number: _kind(code) for number, code in codes.items()}
+        kinds = {number: format_kind(code) for number, code in codes.items()}
         used = (kinds.get(style.get("numFmtId", "0")) for style in styles.iterfind("{*}cellXfs/{*}xf"))
         return {str(position): kind for position, kind in enumerate(used) if kind is not None}
 
 
-def _kind(code: str) -> int | str | None:
+def meant(number: float, kind: int | str | None, from_1904: bool) -> object:
+    if kind is None:
+        return number
+    if isinstance(kind, int):
+        return Percent(number, kind)
+    try:
+        return from_excel(number, CALENDAR_MAC_1904 if from_1904 else CALENDAR_WINDOWS_1900)
+    except (OverflowError, ValueError):
+        # Excel shows such a cell as ####, and a formula that uses it sees the number.
+        return number
+
+
+def format_kind(code: str) -> int | str | None:
     code = _LITERALS.sub("", code).split(";")[0]
     if "%" in code:
         return code.partition(".")[2].count("0")

@@ -1,0 +1,1 @@
+"""The Excel add-in. Only the processes that Excel starts, and `planbook doctor`, import xlwings."""

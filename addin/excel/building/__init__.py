@@ -1,0 +1,1 @@
+"""Making planbook.xlam and the buttons of a workbook, without Excel."""

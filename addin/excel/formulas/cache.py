@@ -1,0 +1,60 @@
+"""Results by the content of their inputs, so that formulas with the same inputs share one solve."""
+
+from __future__ import annotations
+
+import hashlib
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from ....models.core.inputs import Inputs
+from ....models.core.result import Result
+
+
+class ResultCache:
+    """The least recently used go first, beyond so many results or so many cells in their tables."""
+
+    def __init__(self, most_results: int = 256, most_cells: int = 5_000_000) -> None:
+        self._most_results = most_results
+        self._most_cells = most_cells
+        self._lock = threading.Lock()
+        self._kept: OrderedDict[bytes, tuple[Result, int]] = OrderedDict()
+        self._running: dict[bytes, Future[Result]] = {}
+
+    def result(self, inputs: Inputs, solve: Callable[[], Result]) -> Result:
+        key = _digest(inputs)
+        mine: Future[Result] = Future()
+        with self._lock:
+            if key in self._kept:
+                self._kept.move_to_end(key)
+                return self._kept[key][0]
+            running = self._running.setdefault(key, mine)
+        if running is mine:
+            try:
+                mine.set_result(solve())
+            except BaseException as failure:
+                mine.set_exception(failure)
+            with self._lock:
+                del self._running[key]
+                # An error is the machine's, and may be gone next time. A refusal names cells, which may move.
+                if not mine.exception() and mine.result().status not in ("error", "invalid"):
+                    self._keep(key, mine.result())
+        return running.result()
+
+    def _keep(self, key: bytes, result: Result) -> None:
+        self._kept[key] = result, sum(frame.size for frame in result.tables.values())
+        while len(self._kept) > self._most_results or (
+            len(self._kept) > 1 and sum(cells for _, cells in self._kept.values()) > self._most_cells
+        ):
+            self._kept.popitem(last=False)
+
+
+def _digest(inputs: Inputs) -> bytes:
+    digest = hashlib.sha256(
+        ascii((inputs.model_name, sorted(inputs.settings.items()), inputs.periods)).encode()
+    )
+    for name, frame in sorted(inputs.tables.items(), key=lambda item: item[0]):
+        for column, values in frame.items():
+            digest.update(ascii((name, column, values.tolist())).encode())
+    return digest.digest()

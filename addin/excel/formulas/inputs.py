@@ -1,0 +1,101 @@
+"""The pairs of names and ranges in PLAN_VALUE and PLAN_TABLE, read by the rules of a workbook."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ....models.core.declaration import Model
+from ....models.core.inputs import Reading
+from ....models.core.problem import Place, Problem, Refused
+from ....models.core.reading import Area, RawSheet, read_sheets
+from ....models.core.reading.cells import Value
+from ....models.core.reading.names import closest, listed, name_key, quoted
+from ....models.core.reading.settings import SETTINGS
+from ....models.core.reading.values import text_of
+from .arguments import Argument
+
+TIME_LIMIT = 10.0
+
+
+@dataclass(frozen=True)
+class _Setting:
+    name: Value
+    value: Value
+    place: Place
+
+    @property
+    def key(self) -> str:
+        return "" if self.name is None else name_key(text_of(self.name))
+
+
+def read_pairs(model: Model, pairs: Sequence[Argument]) -> Reading:
+    if len(pairs) % 2:
+        raise Refused(
+            "The inputs come in pairs: a name, and then its range or value. The last has only one half."
+        )
+    tables = {name_key(table.name): table.name for table in (*model.all_inputs, SETTINGS)}
+    settings = {name_key(column.name): column.name for column in model.all_settings}
+    sheets, listed_settings, singles, seen = [], [], [], set()
+    for number, (label, given) in enumerate(zip(pairs[::2], pairs[1::2], strict=True), 1):
+        text = label.text(f"The name of input {number}")
+        key = name_key(text)
+        # A table and a setting may share a name, and then the size tells them apart.
+        is_setting = key in settings and (given.is_single or key not in tables)
+        if not is_setting and key not in tables:
+            close = closest(text, [*tables.values(), *settings.values()])
+            advice = f'Did you mean "{close}"?' if close else f"Its tables are {listed(tables.values())}."
+            raise Refused(f"{model.name} has no table or setting {quoted(text)}. {advice}")
+        if (key, is_setting) in seen:
+            raise Refused(f"{quoted(text)} is given twice.")
+        seen.add((key, is_setting))
+        if is_setting:
+            singles.append(_Setting(settings[key], given.single(settings[key]), given.place(*given.box[:2])))
+        elif tables[key] == SETTINGS.name:
+            listed_settings = list(_listed_settings(given))
+        else:
+            sheets.append(_sheet(tables[key], given))
+    if missing := [
+        one.name for one in model.all_inputs if not one.optional and (name_key(one.name), False) not in seen
+    ]:
+        raise Refused(f"{model.name} also needs {listed(missing)}. Add each as its name and then its range.")
+    rows = [one for one in listed_settings if one.key not in {single.key for single in singles}] + singles
+    limit = _Setting("Time limit", TIME_LIMIT, Place())
+    if not any(one.key == limit.key and one.value is not None for one in rows):
+        rows = [*(one for one in rows if one.key != limit.key), limit]
+    block = [["Setting", "Value"], *([one.name, one.value] for one in rows)]
+    # No sheet can have this name, so a problem that carries it is one of ours to place.
+    joined = RawSheet.from_rows("[Settings]", block, stands_for=SETTINGS.name)
+    reading = read_sheets([joined, *sheets], model)
+    return replace(reading, problems=[_placed(problem, rows) for problem in reading.problems])
+
+
+def _sheet(table: str, given: Argument) -> RawSheet:
+    return RawSheet(given.sheet or f"{table} array", lambda _: given.cells, stands_for=table)
+
+
+def _listed_settings(given: Argument) -> Iterator[_Setting]:
+    """Names and values under the headers Setting and Value, or else in the first two columns."""
+    cells, box = given.cells, given.box
+    if box.left == box.right:
+        raise Refused("Settings must be a range with the settings' names and, beside them, their values.")
+    rows = sorted(set(cells.rows.tolist()))
+    names, values = box.left, box.left + 1
+    for at, row in enumerate(rows):
+        titles = {name_key(text_of(cells.values[code])): column for column, code in cells.row(row).items()}
+        if "setting" in titles and "value" in titles:
+            names, values, rows = titles["setting"], titles["value"], rows[at + 1 :]
+            break
+    for row in rows:
+        yield _Setting(given.at(row, names), given.at(row, values), given.place(row, values))
+
+
+def _placed(problem: Problem, rows: Sequence[_Setting]) -> Problem:
+    if problem.sheet != "[Settings]":
+        return problem
+    index = Area.parse(problem.cell).top - 2 if problem.cell else -1
+    place = rows[index].place if 0 <= index < len(rows) else Place()
+    if index >= 0 and not place.sheet and (name := rows[index].name) and str(name) not in problem.message:
+        place = Place(str(name))
+    message = problem.message.replace("Add a row for it.", "Add its name and its value to the formula.")
+    return Problem(problem.severity, place.sheet, place.cell, message)

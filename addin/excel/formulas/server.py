@@ -1,0 +1,23 @@
+"""The formulas' end in xlwings's COM server, which Excel for Windows starts at the first calculation."""
+
+from __future__ import annotations
+
+import xlwings
+
+from ....models.solver.worker import warm_up
+from ..live.connection import records, tame_xlwings
+from .answers import answer
+from .arguments import arguments_of
+
+
+@xlwings.func
+@xlwings.arg("values", ndim=2)
+def evaluate(name, notes, *values):  # type: ignore[no-untyped-def]
+    """Without annotations, which xlwings would take for converters."""
+    return answer(name, arguments_of(values, records(notes)))
+
+
+def serve(class_id: str) -> None:
+    tame_xlwings()
+    warm_up()
+    xlwings.serve(class_id)

@@ -1,0 +1,117 @@
+"""Columns that a user added to one of our tables, and ours that come and go around them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from ...files.graft.added_columns import matching_rows
+from ...files.graft.making_room import HOMELESS
+from ...files.graft.markup import Box
+from ...files.graft.tables import Placed
+from .boxes import parsed
+from .connection import LiveBook
+from .painting import runs
+from .room import Room
+
+
+def align_columns(live: LiveBook, sheet: str, placed: Placed) -> bool:
+    """Insert and delete columns where one that stays would otherwise move. Gives whether any were.
+
+    Writing another header over a column renames it, and the user's formulas would follow to the wrong data.
+    """
+    assert placed.old
+    table, old = placed.old.name, [header.casefold() for header in placed.old.headers]
+    new = [header.casefold() for header in placed.headers]
+    if all(old.index(header) == at for at, header in enumerate(new) if header in old):
+        return False
+    gone = [at for at, header in enumerate(old, 1) if header not in new]
+    now, added, position = [header for header in old if header in new], [], 0
+    for header in placed.ours:
+        if header.casefold() in now:
+            position = now.index(header.casefold()) + 1
+        else:
+            now.insert(position, header.casefold())
+            position += 1
+            added.append((table, position, header))
+    live.ask("drop column", sheet, ((table, at) for at in reversed(gone)))
+    live.ask("add column", sheet, added)
+    return bool(gone or added)
+
+
+class AddedColumns:
+    """The user's cells wait in free columns while the table changes, and come back beside the same rows."""
+
+    def __init__(self, room: Room, placed: Placed, last_row: int, date1904: bool) -> None:
+        """`last_row` is the last that we wrote: rows typed below it are no part of the plan."""
+        assert placed.old
+        self._room, self._placed = room, placed
+        self._returns: list[tuple[Box, Box]] = []
+        self._parked: list[Box] = []
+        old, live, sheet = placed.old, room.live, room.sheet.name
+        rows = range(old.data_rows.start, min(old.data_rows.stop, last_row + 1))
+        was = {header.casefold(): old.box.left + at for at, header in enumerate(old.headers)}
+        self.boxes = [
+            Box(rows[0], was[header.casefold()], rows[-1], was[header.casefold()])
+            for header in placed.users_headers
+            if rows
+        ]
+        if not self.boxes:
+            return
+        values = live.read(sheet, old.box._replace(top=rows[0], bottom=rows[-1]))
+
+        def stored(row: int, column: int) -> str | float | None:
+            value = values[row - rows[0]][column - old.box.left]
+            return value if isinstance(value, str | float | int) else None
+
+        moves = matching_rows(placed, rows, stored, date1904)
+        plans, homeless = [], []
+        for box in self.boxes:
+            formulas = {parsed(one[1]).top: one[2] for one in live.on_boxes("formulas", sheet, [box])}
+            first = formulas.get(box.top)
+            usual = first if 2 * list(formulas.values()).count(first or "") > len(rows) else None
+            own = [
+                row
+                for row in rows
+                if (
+                    formulas[row] != usual
+                    if row in formulas
+                    else values[row - rows[0]][box.left - old.box.left] not in (None, "")
+                )
+            ]
+            homeless += [box._replace(top=run[0], bottom=run[-1]) for run in runs(set(own) - set(moves))]
+            plans.append((box, usual is not None, {row: moves[row] for row in own if row in moves}))
+        room.move_aside(homeless, HOMELESS)
+        for box, has_formula, moving in plans:
+            self._park(box, has_formula, moving)
+
+    def bring_back(self) -> None:
+        live, sheet = self._room.live, self._room.sheet.name
+        live.ask("copy", sheet, self._returns)
+        live.on_boxes("erase", sheet, self._parked)
+        live.on_boxes("reset", sheet, self._parked)
+
+    def _park(self, box: Box, has_formula: bool, moves: Mapping[int, int]) -> None:
+        placed, live, sheet = self._placed, self._room.live, self._room.sheet.name
+        assert placed.old
+        if not (has_formula or moves):
+            return
+        parked = box.shifted(0, self._room.offset(box))
+        live.ask("copy", sheet, [(box, parked)])
+        live.on_boxes("erase", sheet, [box])
+        self._parked.append(parked)
+        column = box.left - placed.old.box.left + placed.left
+        if has_formula:
+            body = Box(placed.top + 1, column, placed.top + placed.height, column)
+            self._returns.append((parked._replace(bottom=parked.top), body))
+        self._returns += [
+            (parked._replace(top=first, bottom=last), Box(moves[first], column, moves[last], column))
+            for first, last in _moving_together(moves)
+        ]
+
+
+def _moving_together(moves: Mapping[int, int]) -> Iterator[tuple[int, int]]:
+    by_distance: dict[int, list[int]] = defaultdict(list)
+    for old, new in moves.items():
+        by_distance[new - old].append(old)
+    return ((run[0], run[-1]) for rows in by_distance.values() for run in runs(rows))

@@ -1,0 +1,83 @@
+"""A described chart as orders for PlanbookCharts.bas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from ....models.core.problem import Place, Problem
+from ....templates.sheet import DrawnChart, DrawnSeries
+from ... import marks
+from ...files.graft.markup import Box, printable
+from .connection import ExcelRefused, LiveBook
+from .painting import colour
+
+# Excel's chart types. Those of bars go by whether they are sideways, and whether they are stacked.
+_BARS = {(False, False): 51, (False, True): 52, (True, False): 57, (True, True): 58}
+_LINE, _POINTS, _ROUTE = 65, -4169, 75
+_CATEGORY_AXIS, _VALUE_AXIS = 1, 2
+_MOST_SERIES = 255
+_MOST_MARKERS = 30
+
+
+def draw(live: LiveBook, sheet: str, charts: Sequence[DrawnChart]) -> list[Problem]:
+    """A chart that Excel will not finish must not cost the user their plan."""
+    problems = []
+    for number, chart in enumerate((chart for chart in charts if chart.series), 1):
+        try:
+            live.ask("chart", sheet, orders(chart, f"{marks.CHART}{number}"))
+        except ExcelRefused as refusal:
+            message = f'The chart "{chart.title}" could not be finished. Excel said: {refusal}'
+            problems.append(Problem.warning(message, Place(sheet)))
+    return problems
+
+
+def orders(chart: DrawnChart, name: str) -> Iterator[Sequence[object]]:
+    on_map = chart.kind == "map"
+    series = chart.series[:_MOST_SERIES]
+    bars = [one for one in series if not (on_map or chart.kind == "line" or one.line)]
+    # Excel cannot lay a line over sideways bars on the same axes, so those stand up.
+    sideways = chart.kind.endswith("bar") and len(bars) == len(series)
+    yield "frame", name, Box.of(chart.area)
+    for one in bars:
+        yield _series(one, _BARS[sideways, chart.kind.startswith("stacked")], bar=True)
+    for one in (one for one in series if one not in bars):
+        points = one.values.bottom - one.values.top + 1
+        if not on_map:
+            marked = points == 1 or (not one.line and points <= _MOST_MARKERS)
+            yield _series(one, _LINE, weight=2, marker=5 * marked)
+        else:
+            yield _series(one, _ROUTE, weight=1.5) if one.line else _series(one, _POINTS, marker=8)
+            yield from (("label", at, _text(label)) for at, label in enumerate(one.labels, 1) if label)
+    yield "whole", _text(chart.title), len(series) > 1, bool(bars)
+    yield (
+        "axis",
+        _CATEGORY_AXIS,
+        _text(chart.category_title),
+        chart.category_format,
+        None,
+        None,
+        on_map,
+        sideways,
+    )
+    yield (
+        "axis",
+        _VALUE_AXIS,
+        _text(chart.value_title),
+        chart.number_format,
+        chart.minimum,
+        chart.maximum,
+        True,
+        False,
+    )
+
+
+def _series(
+    one: DrawnSeries, kind: int, weight: float = 0, marker: int = 0, bar: bool = False
+) -> Sequence[object]:
+    cells = map(Box.of, (one.name, one.categories, one.values))
+    return "series", one.values.sheet, *cells, kind, colour(one.colour), weight, marker, bar
+
+
+def _text(text: str) -> str:
+    """Excel takes a title or a label that starts with "=" for a reference."""
+    return printable(" " + text if text.startswith("=") else text)

@@ -1,0 +1,194 @@
+"""The line to one open workbook. Every call into Excel goes through here, and waits while Excel is busy."""
+
+from __future__ import annotations
+
+import atexit
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from typing import Any, TypeVar
+
+import xlwings
+
+from ...files.graft.markup import CELL_TEXT_LIMIT, Box, clipped
+
+_T = TypeVar("_T")
+
+RECORD, FIELD = "\x1e", "\x1f"
+_MACRO = "'planbook.xlam'!PlanbookCall"
+_PAUSE_SECONDS = 0.25
+_MOST_DOUBTS = 20
+_CELLS_IN_A_CALL = 500_000  # An Apple event must be answered within a minute.
+# COM: the call was rejected, try later, and Excel's own "ignored" while a mouse button is down.
+_BUSY_ON_WINDOWS = {-2147418111, -2147417846, -2146777998}
+_TIMED_OUT_ON_A_MAC = -1712
+
+
+class ExcelRefused(Exception):
+    """Excel would not do something, and gave this reason."""
+
+
+def tame_xlwings() -> None:
+    for name in ("xlwings._xlwindows", "xlwings._xlmac"):
+        if engine := sys.modules.get(name):
+            # At exit it would kill every Excel that shows no workbook, or on a Mac run a macro that we lack.
+            atexit.unregister(engine.cleanup)
+            # Left at 0, it spins without a pause while Excel is busy, and some calls give None instead.
+            vars(engine)["N_COM_ATTEMPTS"] = 1
+
+
+def patiently(call: Callable[[], _T]) -> _T:
+    """Repeat a call until Excel takes it. It may change one thing only, since a refused call did nothing."""
+    doubts = 0
+    while True:
+        try:
+            return call()
+        except Exception as failure:
+            # pywin32 also reports some refused calls as a missing attribute.
+            doubts += isinstance(failure, AttributeError)
+            if not (is_busy(failure) or (isinstance(failure, AttributeError) and doubts < _MOST_DOUBTS)):
+                raise
+        time.sleep(_PAUSE_SECONDS)
+
+
+def is_busy(failure: BaseException | None) -> bool:
+    """xlwings turns some of COM's errors into a KeyError, so their causes count too."""
+    while failure is not None:
+        details = getattr(failure, "excepinfo", None)
+        codes = {getattr(failure, "hresult", None), details[5] if details else None}
+        if codes & _BUSY_ON_WINDOWS or type(failure).__name__ == "ExcelBusyError":
+            return True
+        if getattr(failure, "errornumber", None) == _TIMED_OUT_ON_A_MAC:
+            return True
+        failure = failure.__context__
+    return False
+
+
+def records(text: str) -> list[list[str]]:
+    """The fields of each record that follows a separator."""
+    return [record.split(FIELD) for record in text.split(RECORD)[1:]]
+
+
+class LiveBook:
+    """It must stay on the thread that made it, as COM's objects do."""
+
+    def __init__(self, app: xlwings.App, book: xlwings.Book) -> None:
+        self.app = app
+        self.book = book
+
+    @classmethod
+    def find(cls, name: str, window: int = 0) -> LiveBook:
+        """By its name in the Excel that owns the window: on OneDrive a workbook has no path."""
+        tame_xlwings()
+
+        def look() -> LiveBook:
+            apps: Iterable[xlwings.App] = xlwings.apps
+            if windows := sys.modules.get("xlwings._xlwindows"):
+                apps = [xlwings.App(impl=windows.App(xl=window))]
+            for app in apps:
+                try:
+                    return cls(app, app.books(name))
+                except KeyError as absent:
+                    if is_busy(absent):
+                        raise
+            raise ExcelRefused(f"{name} is no longer open.")
+
+        return patiently(look)
+
+    def ask(
+        self, action: str, sheet: str = "", orders: Iterable[Sequence[object]] = ((),)
+    ) -> list[list[str]]:
+        """Have the add-in's VBA carry out an action once for each order, all in one call."""
+        text = [FIELD.join(map(_field, order)) for order in orders]
+        if not text:
+            return []
+        # The name is read each time, since Save As changes it.
+        answer = patiently(lambda: self.app.macro(_MACRO)(action, self.book.name, sheet, RECORD.join(text)))
+        if not str(answer).startswith("done"):
+            reason = str(answer).partition(RECORD)[2] or "the add-in did not answer"
+            raise ExcelRefused(
+                f'{reason.rstrip(". ")} (at "{action}"' + (f" on {sheet})." if sheet else ").")
+            )
+        return records(answer)
+
+    def on_boxes(self, action: str, sheet: str, boxes: Iterable[Box]) -> list[list[str]]:
+        return self.ask(action, sheet, ([box] for box in boxes))
+
+    def read(self, sheet: str, box: Box) -> list[Sequence[Any]]:
+        """Stored values, without Excel's rounding of currency. An error cell's value means nothing."""
+
+        def fetch(part: Box) -> list[Sequence[Any]]:
+            cells = self.book.sheets[sheet].range(part.spelt()).api
+            found = cells.value2.get() if sys.platform == "darwin" else cells.Value2
+            # A single cell comes bare, and on a Mac a single row or column may come flat.
+            if not isinstance(found, list | tuple):
+                return [[found]]
+            if isinstance(found[0], list | tuple):
+                return list(found)
+            return [found] if part.top == part.bottom else [[value] for value in found]
+
+        return [row for part in _parts(box) for row in patiently(partial(fetch, part))]
+
+    def write(self, sheet: str, top: int, left: int, rows: Sequence[Sequence[str | float | None]]) -> None:
+        """Excel parses what is assigned to a cell, except after an apostrophe, which it does not keep."""
+
+        def put(part: Box) -> None:
+            block = [[_typed(value) for value in row] for row in rows[part.top - top : part.bottom - top + 1]]
+            cells = self.book.sheets[sheet].range(part.spelt())
+            cells.raw_value = block[0][0] if part.top == part.bottom and part.left == part.right else block
+
+        for part in _parts(Box(top, left, top + len(rows) - 1, left + len(rows[0]) - 1)):
+            patiently(partial(put, part))
+
+    def show_progress(self, text: str) -> bool:
+        """Does not wait for Excel. False once the workbook is gone."""
+        try:
+            if self.book.name:
+                self.app.status_bar = text
+        except Exception as failure:
+            return is_busy(failure) or isinstance(failure, AttributeError)
+        return True
+
+    def show_status(self, text: str, seconds: int = 30) -> None:
+        self.ask("status", orders=[[text[:250], seconds]])
+
+    def end_progress(self) -> None:
+        with suppress(Exception):
+            patiently(partial(setattr, self.app, "status_bar", False))
+
+    def calculate_if_manual(self) -> None:
+        """Otherwise the formulas among the inputs may hold stale values."""
+        if patiently(lambda: self.app.calculation) == "manual":
+            patiently(self.app.calculate)
+
+    @contextmanager
+    def quiet(self) -> Iterator[None]:
+        """No recalculation and none of the user's event macros, until a plan is whole."""
+        with ExitStack() as undo:
+            for setting, value in (("enable_events", False), ("calculation", "manual")):
+                before = patiently(partial(getattr, self.app, setting))
+                undo.callback(patiently, partial(setattr, self.app, setting, before))
+                patiently(partial(setattr, self.app, setting, value))
+            yield
+
+
+def _field(value: object) -> str:
+    if isinstance(value, Box):
+        return value.spelt()
+    text = "" if value is None else str(int(value) if isinstance(value, bool) else value)
+    return text.replace(RECORD, " ").replace(FIELD, " ")
+
+
+def _typed(value: str | float | None) -> str | float:
+    if isinstance(value, str):
+        return "'" + clipped(value.replace("\0", ""), CELL_TEXT_LIMIT - 1) if value else ""
+    # appscript has no type that Excel takes for a large integer.
+    return "" if value is None else value if isinstance(value, bool) else float(value)
+
+
+def _parts(box: Box) -> Iterator[Box]:
+    step = max(1, _CELLS_IN_A_CALL // (box.right - box.left + 1))
+    for top in range(box.top, box.bottom + 1, step):
+        yield box._replace(top=top, bottom=min(top + step - 1, box.bottom))

@@ -1,0 +1,65 @@
+"""An open workbook's sheets, unsaved edits included, as the reader's raw sheets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from ....models.core.inputs import Reading
+from ....models.core.reading import Area, ExcelTable, RawSheet, read_sheets
+from ....models.core.reading.cells import MOST_CELLS, Cells, too_many_cells
+from ... import marks
+from ...files.graft.markup import Box
+from ..cells import raw_cells
+from .boxes import parsed
+from .connection import LiveBook
+from .survey import LiveSheet, Survey
+
+_Blocks = list[tuple[Box, list[Sequence[Any]]]]
+
+
+class LiveSource:
+    """Only the sheets that hold a table are fetched."""
+
+    def __init__(self, live: LiveBook) -> None:
+        live.calculate_if_manual()
+        self.live = live
+        self.survey = Survey.of(live)
+        self._fetched: dict[str, _Blocks] = {}
+
+    def read(self) -> Reading:
+        return read_sheets(self._raw(sheet) for sheet in self.survey.sheets.values() if sheet.is_worksheet)
+
+    def edited(self) -> list[str]:
+        """The sheets that no longer hold what was read from them."""
+        present = Survey.of(self.live).sheets
+        return [
+            name
+            for name, blocks in self._fetched.items()
+            if name not in present or self._fetch(name)[0] != blocks
+        ]
+
+    def _raw(self, sheet: LiveSheet) -> RawSheet:
+        tables = [
+            ExcelTable(one.name, Area(*one.box), one.has_totals, () if one.has_header else tuple(one.headers))
+            for one in sheet.tables
+        ]
+        return RawSheet(
+            sheet.name,
+            partial(self._cells, sheet.name),
+            tables=tables,
+            is_result=marks.RESULT in sheet.marks,
+            made_as=marks.formula_text(sheet.marks.get(marks.INPUT, "")) or None,
+        )
+
+    def _cells(self, sheet: str, _: Sequence[str]) -> Cells:
+        self._fetched[sheet], notes = self._fetch(sheet)
+        return raw_cells(self._fetched[sheet], notes, self.survey.date1904)
+
+    def _fetch(self, sheet: str) -> tuple[_Blocks, list[list[str]]]:
+        notes = self.live.ask("layout", sheet)
+        blocks = [note for note in notes if note[0] == "block"]
+        if sum(int(note[2]) for note in blocks) > MOST_CELLS:
+            raise too_many_cells()
+        return [(box, self.live.read(sheet, box)) for note in blocks for box in [parsed(note[1])]], notes

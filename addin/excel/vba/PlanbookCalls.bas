@@ -1,0 +1,100 @@
+' Python's one way in, for what xlwings lacks on Windows or on a Mac. VBA is the same on both, and takes
+' number formats and references in English whatever the user's language. Python makes every decision.
+'
+' Orders and answers are text: records are separated by Chr(30), and their fields by Chr(31).
+Option Explicit
+Option Private Module
+
+Private mAnswers() As String
+Private mCount As Long
+
+Public Function PlanbookCall(ByVal action As String, ByVal bookName As String, ByVal sheetName As String, _
+        ByVal orders As String) As String
+    Dim book As Object, sheet As Object, records As Variant, i As Long, updating As Boolean
+    updating = Application.ScreenUpdating
+    On Error GoTo Failed
+    BeginAnswers
+    Set book = Application.Workbooks(bookName)
+    If sheetName <> "" Then Set sheet = book.Worksheets(sheetName)
+    Application.ScreenUpdating = False
+    records = Split("|" & orders, Chr$(30))
+    For i = 0 To UBound(records)
+        If i = 0 Then records(0) = Mid$(records(0), 2)
+        Obey action, book, sheet, Split(records(i) & Chr$(31), Chr$(31))
+    Next i
+    PlanbookCall = "done" & Answers()
+    Application.ScreenUpdating = updating
+    Exit Function
+Failed:
+    ' An error that got out of here would stop Excel in the VBA editor.
+    PlanbookCall = "failed" & Chr$(30) & Err.Description
+    Application.ScreenUpdating = updating
+End Function
+
+Private Sub Obey(ByVal action As String, book As Object, sheet As Object, fields As Variant)
+    Select Case action
+        Case "status": ShowStatus fields(0), Val(fields(1))
+        Case "selection": TellSelection
+        Case "select": SelectCell book, sheet, fields(0)
+        Case "sheets": TellSheets book
+        Case "names": TellNames book, fields(0)
+        Case "tables": TellTables book
+        Case "layout": TellLayout sheet
+        Case "used": Answer sheet.UsedRange.Address
+        Case "filled": TellFilled sheet.Range(fields(0))
+        Case "formulas": TellRuns sheet.Range(fields(0)), "formula"
+        Case "merges": TellRuns sheet.Range(fields(0)), "merge"
+        Case "pivots": TellPivots sheet
+        Case "add sheet": AddSheet book, fields(0), fields(1)
+        Case "set up": SetUpSheet book, sheet, fields
+        Case "forget": ForgetName sheet, fields(0)
+        Case "mark": sheet.Names.Add fields(0), "=" & fields(1), False
+        Case "move": sheet.Range(fields(0)).Cut sheet.Range(fields(1))
+        Case "copy": sheet.Range(fields(0)).Copy sheet.Range(fields(1))
+        Case "erase": sheet.Range(fields(0)).ClearContents
+        Case "reset": ResetCells sheet.Range(fields(0))
+        Case "reset rows": ResetRows sheet.Range(fields(0)).EntireRow
+        Case "merge": sheet.Range(fields(0)).Merge
+        Case "link": sheet.Hyperlinks.Add sheet.Range(fields(0)), "", fields(1)
+        Case "style": StyleCells sheet.Range(fields(0)), fields
+        Case "width": sheet.Range(fields(0)).EntireColumn.ColumnWidth = Val(fields(1))
+        Case "height": sheet.Range(fields(0)).EntireRow.RowHeight = Val(fields(1))
+        Case "add table": AddTable sheet, fields(0), fields(1), fields(2)
+        Case "open table": OpenTable sheet.ListObjects(fields(0))
+        Case "resize table": sheet.ListObjects(fields(0)).Resize sheet.Range(fields(1))
+        Case "show totals": sheet.ListObjects(fields(0)).ShowTotals = True
+        Case "drop table": sheet.ListObjects(fields(0)).Unlist
+        Case "add column": AddColumn sheet.ListObjects(fields(0)), Val(fields(1)), fields(2)
+        Case "drop column": sheet.ListObjects(fields(0)).ListColumns(CLng(Val(fields(1)))).Delete
+        Case "drop charts": DropCharts sheet, fields(0)
+        Case "chart": DrawChartPart book, sheet, fields
+        Case Else: Err.Raise 1000, "Planbook", "The add-in is out of date. Run ""planbook addin install""."
+    End Select
+End Sub
+
+Public Sub BeginAnswers()
+    ReDim mAnswers(0 To 63)
+    mCount = 0
+End Sub
+
+Public Sub Answer(ParamArray fields() As Variant)
+    Dim i As Long, record As String
+    For i = 0 To UBound(fields)
+        If i > 0 Then record = record & Chr$(31)
+        record = record & fields(i)
+    Next i
+    mCount = mCount + 1
+    If mCount > UBound(mAnswers) Then ReDim Preserve mAnswers(0 To 2 * mCount)
+    mAnswers(mCount) = record
+End Sub
+
+' Every record follows a separator.
+Public Function Answers() As String
+    ReDim Preserve mAnswers(0 To mCount)
+    Answers = Join(mAnswers, Chr$(30))
+End Function
+
+' As text, True would be in the user's language.
+Public Function Flag(ByVal value As Boolean) As String
+    If value Then Flag = "1" Else Flag = "0"
+End Function
