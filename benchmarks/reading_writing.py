@@ -6,6 +6,7 @@ Run `python -m benchmarks.reading_writing`, with `--small` for a quick look.
 from __future__ import annotations
 
 import multiprocessing
+import re
 import sys
 import tempfile
 import threading
@@ -79,46 +80,38 @@ def _edit(path: Path, edits: dict[str, Callable[[str], str]]) -> Path:
     return path
 
 
+def _part(path: Path, sheet: str) -> str:
+    with Package(path) as package:
+        return next(one.part for one in package.sheets if one.name == sheet)
+
+
 def _beside_ledger(path: Path, folder: Path, count: int) -> Path:
     """As Excel saves it: the ledger's text is in the shared strings, and after it one that the input uses."""
     openpyxl.Workbook().save(path)
-    make_workbook(MODEL, path, source=folder, add=True)
-    with Package(path) as package:
-        parts = {sheet.name: sheet.part for sheet in package.sheets}
-    numbers = "<c><v>12.5</v></c>" * 6
-    ledger = "".join(
-        f'<row r="{n + 1}"><c t="s"><v>{2 * n}</v></c><c t="s"><v>{2 * n + 1}</v></c>{numbers}</row>'
-        for n in range(count)
-    )
-    strings = (
-        "".join(f"<si><t>Ledger entry {n}</t></si>" for n in range(2 * count)) + "<si><t>Supplier</t></si>"
-    )
+    row = '<row><c t="s"><v>{}</v></c><c t="s"><v>{}</v></c>' + "<c><v>12.5</v></c>" * 6 + "</row>"
+    ledger = "".join(row.format(2 * n, 2 * n + 1) for n in range(count))
+    strings = "".join(f"<si><t>Ledger entry {n}</t></si>" for n in range(2 * count))
     link = f'<Relationship Id="text" Type="{RELATIONSHIPS}/sharedStrings" Target="text.xml"/></Relationships>'
-    shared = f'<c r="A7" t="s"><v>{2 * count}</v></c>'
-
-    def share(text: str) -> str:
-        start = text.index('<c r="A7"')
-        return text[:start] + shared + text[text.index("</c>", start) + 4 :]
-
-    return _edit(
+    _edit(
         path,
         {
-            parts["Sheet"]: lambda _: (
+            _part(path, "Sheet"): lambda _: (
                 f'<worksheet xmlns="{MAIN}"><sheetData>{ledger}</sheetData></worksheet>'
             ),
-            parts["Suppliers"]: share,
-            "xl/text.xml": lambda _: f'<sst xmlns="{MAIN}">{strings}</sst>',
+            "xl/text.xml": lambda _: f'<sst xmlns="{MAIN}">{strings}<si><t>Supplier</t></si></sst>',
             "xl/_rels/workbook.xml.rels": lambda text: text.replace("</Relationships>", link),
         },
     )
+    make_workbook(MODEL, path, source=folder, add=True)
+    shared = f'<c r="A7" t="s"><v>{2 * count}</v></c>'
+    return _edit(path, {_part(path, "Suppliers"): lambda text: re.sub('<c r="A7".*?</c>', shared, text)})
 
 
 def _formatted(path: Path, folder: Path, last: int) -> Path:
     make_workbook(MODEL, path, source=folder)
-    with Package(path) as package:
-        part = next(sheet.part for sheet in package.sheets if sheet.name == "Suppliers")
     rows = "".join(f'<row r="{n}"><c r="A{n}" s="1"/><c r="B{n}" s="1"/></row>' for n in range(20, last + 1))
-    return _edit(path, {part: lambda text: text.replace("</sheetData>", f"{rows}</sheetData>")})
+    end = "</sheetData>"
+    return _edit(path, {_part(path, "Suppliers"): lambda text: text.replace(end, rows + end)})
 
 
 def _read(path: Path, cells: int) -> Callable[[], None]:

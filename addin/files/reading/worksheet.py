@@ -200,8 +200,14 @@ def _without_blank_rows(chunks: Iterator[bytes]) -> Iterator[bytes]:
     """Cut out stretches of numbered rows that are only formatted. Anything else is left to the parser."""
     for chunk in chunks:
         first, last = chunk.find(b"<row r="), chunk.rfind(b"<row r=")
-        if first < last and chunk.find(b"<v", first, last) < 0:
-            blank = sum(chunk.count(tag, first, last) for tag in (b"<row r=", b"</row>", b"<c ", b"</c>"))
-            if blank == chunk.count(b"<", first, last):
-                chunk = chunk[:first] + chunk[last:]
+        if first < last and _is_blank(chunk[first:last]):
+            chunk = chunk[:first] + chunk[last:]
         yield chunk
+
+
+def _is_blank(rows: bytes) -> bool:
+    # Without these there is no value, formula, inline string or comment. Single bytes are found fastest.
+    if not any(mark in rows for mark in (b"v", b"f", b"!", b"-", b"]", b"?", b"is")):
+        return True
+    tags = (b"<row r=", b"</row>", b"<c ", b"</c>")
+    return b"<v" not in rows and b"-->" not in rows and sum(map(rows.count, tags)) == rows.count(b"<")

@@ -9,13 +9,14 @@ import numpy as np
 
 from ..columns import Column, Label, Period
 from ..declaration import Table
-from .cells import Area, Cells, ErrorValue, ExcelTable, Uncalculated, Value, cell_name
+from .cells import Area, Cells, ExcelTable, Value, cell_name
 from .faults import Faults
 from .finding import Home
 from .names import full_key, listed, misspelt, name_key, quoted
 from .values import Misread, readings_of, require_readable, text_of
 
 ROWS_SEARCHED = 200
+_HEADINGS_CHECKED = 50
 
 
 @dataclass(frozen=True)
@@ -213,21 +214,29 @@ def _check_columns(header: Header, table: Table, faults: Faults) -> None:
             missing_column(header, column, faults)
     optional = [column.name for column in absent if not column.required]
     has_values = any(column.name in header.columns for column in table.values)
-    for at in header.others:
-        heading = header.heading(at)
-        if at in header.span and isinstance(heading, ErrorValue | Uncalculated):
-            try:
-                require_readable(heading)
-            except Misread as misread:
-                faults.error(str(misread), header.row, at)
+    # Without its one amount, a table such as Demand says nothing, and its plan would be one of zeros.
+    is_void = len(table.keys) > 1 and len(table.values) == 1 and not has_values and bool(optional)
+    for at in list(header.others)[:_HEADINGS_CHECKED]:
+        try:
+            require_readable(header.heading(at) if at in header.span else None)
+        except Misread as misread:
+            faults.error(str(misread), header.row, at)
             continue
-        meant = misspelt(text := text_of(heading), optional) or _abridged(text, optional)
+        meant = misspelt(text := text_of(header.heading(at)), optional) or _abridged(text, optional)
         if not meant and optional and not has_values and at in header.span and header.has_numbers(at):
             meant = listed(optional, "or")
+        if meant and is_void:
+            faults.error(
+                f"The column {meant} is missing. If it is {quoted(text)}, rename it.", header.row, at
+            )
+            return
         if meant:
             message = f"The column {quoted(text)} is not read. If it is meant to be {meant}, rename it."
             faults.warning(message, header.row, at)
-    if optional:
+    if is_void:
+        message = f"There is no column {table.values[0].name}, so it counts as empty in every row."
+        faults.warning(message, header.row, header.span.start)
+    elif optional:
         _check_unheaded(header, optional, faults)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from ..columns import Number
 from ..declaration import Table
 from .cells import ErrorValue, Uncalculated
 from .faults import MOST_OF_A_KIND, Faults
@@ -49,12 +50,7 @@ def key_columns(header: Header, table: Table, keys: Keys, faults: Faults) -> lis
         else:
             (chosen if at in header.span and at > last_key else unread).append(at)
 
-    declared = [header.across.name, table.values[0].name]
-    renamed = any(
-        misspelt(text, declared) and not re.search("[0-9]", text)
-        for text in (text_of(headings[at]) for at in chosen)
-    )
-    if not recognised and (renamed or (not chosen and header.beneath(last_key))):
+    if not recognised and _is_long_table(header, table, [text_of(headings[at]) for at in chosen]):
         for column in (header.across, table.values[0]):
             missing_column(header, column, faults)
         return []
@@ -63,6 +59,16 @@ def key_columns(header: Header, table: Table, keys: Keys, faults: Faults) -> lis
         faults.warning(message, header.row, at)
     _check_unheaded(header, chosen, faults)
     return chosen
+
+
+def _is_long_table(header: Header, table: Table, headings: list[str]) -> bool:
+    """Whether a table with no known key across it is rather a long one, with two columns misnamed."""
+    assert header.across
+    if not headings:
+        return bool(header.beneath(max(header.columns.values())))
+    words = [text for text in headings if not re.search("[0-9]", text)]
+    is_pair = isinstance(header.across, Number) and len(words) == len(headings) <= 2
+    return is_pair or any(misspelt(text, [header.across.name, table.values[0].name]) for text in words)
 
 
 def _has_amounts(header: Header, column: int) -> bool:

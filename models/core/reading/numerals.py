@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from .names import trimmed
 
-_CURRENCY = r"(?:[A-Z]{0,2}\$|[£¥¢\u20a0-\u20c0]|EUR|USD|GBP|CHF|MXN)"
+# Not any letter before a dollar sign: 5M$ is five million.
+_CURRENCY = r"(?:(?:US|CA?|AU?|NZ|HK|MX|R|S)?\$|[£¥¢\u20a0-\u20c0]|EUR|USD|GBP|CHF|MXN)"
 _SHAPE = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{_CURRENCY}?) ?(?P<inner>[+-]?)(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)"
     rf"(?:[eE](?P<exponent>[+-]?[0-9]{{1,3}}))?(?P<trailing>-?) ?(?P<after>%|{_CURRENCY}|)"
@@ -50,7 +51,8 @@ def readings(text: str) -> Readings:
     if not shape or (shape["before"] and shape["after"]):
         return Readings()
     sign = "-" * bracketed + shape["sign"] + shape["inner"] + shape["trailing"]
-    if len(sign) > 1:
+    # On a price tag "12,-" is twelve, and in a ledger minus twelve.
+    if len(sign) > 1 or (shape["trailing"] and shape["digits"][-1] in ".,"):
         return Readings()
     exponent = int(shape["exponent"] or 0) - 2 * (shape["after"] == "%")
     found: list[float | None] = []

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..columns import Label, Period
-from ..declaration import PERIODS, Model, Table
+from ..declaration import PERIODS, InputRule, Model, Table
 from ..inputs import Inputs, Origin, PeriodLabel, Reading
 from ..problem import Place, Problem, Refused, has_errors
 from .cells import MOST_CELLS, RawSheet, too_many_cells
@@ -49,6 +49,10 @@ def locate_table(sheets: Iterable[RawSheet], table: Table) -> Position | None:
     header = source.open(table, None)
     faults = source.faults[table.name]
     return Block.under(header, table, Keys(), faults).position(faults.sheet) if header else None
+
+
+def rule_problems(rules: Iterable[InputRule], inputs: Inputs) -> list[Problem]:
+    return [problem for rule in rules for problem in _folded(list(rule.problems(inputs)))]
 
 
 class _Source:
@@ -95,25 +99,25 @@ class _Source:
 
     def is_name(self, model: Model, owner: Table, word: str) -> bool:
         """Whether another table refers to a word, as to a supplier called Total, outside its own total."""
-        for table in model.all_inputs:
-            header = self.headers.get(table.name)
-            for column in table.columns if header else ():
-                if not (header and isinstance(column, Label) and column.refers_to == owner.name):
-                    continue
-                cells, at = header.cells, header.columns.get(column.name, 0)
-                rows, codes = cells.column(at)
-                same = [
-                    code
-                    for code in np.unique(codes)
-                    if is_total(cells.values[code])
-                    and identity(text_of(cells.values[code])) == identity(word)
-                ]
-                rows = rows[np.isin(codes, same) & (rows > header.row)]
-                keys = [header.columns[key.name] for key in table.keys if key.name in header.columns]
-                complete = np.logical_and.reduce([cells.at(rows, key) > 0 for key in keys or [at]])
-                if (complete & ((len(keys) > 1) | (rows < cells.rows[-1]))).any():
-                    return True
-        return False
+        return any(
+            _refers_to(word, header, table, column)
+            for table in model.all_inputs
+            if (header := self.headers.get(table.name))
+            for column in table.columns
+            if isinstance(column, Label) and column.refers_to == owner.name
+        )
+
+
+def _refers_to(word: str, header: Header, table: Table, column: Label) -> bool:
+    cells = header.cells
+    rows, codes = cells.column(header.columns.get(column.name, 0))
+    same = [code for code in np.unique(codes) if identity(text_of(cells.values[code])) == identity(word)]
+    keys = [header.columns[key.name] for key in table.keys if key.name in header.columns]
+    for row in rows[np.isin(codes, same) & (rows > header.row)].tolist():
+        labels = [cells.values[cells.row(row).get(at, 0)] for at in keys]
+        if None not in labels and (row < cells.rows[-1] or not all(map(is_total, labels))):
+            return True
+    return False
 
 
 def _read(source: _Source, sheet: SettingsSheet, model: Model) -> Reading:
@@ -147,9 +151,7 @@ def _read(source: _Source, sheet: SettingsSheet, model: Model) -> Reading:
     sound -= {SETTINGS.name} if sheet.faults.failed else set()
     sound -= {PERIODS.name} if periods is None else set()
     problems = source.problems(model)
-    for rule in model.rules:
-        if sound.issuperset(rule.needs):
-            problems += _folded(list(rule.problems(inputs)))
+    problems += rule_problems([rule for rule in model.rules if sound.issuperset(rule.needs)], inputs)
     return Reading(model, None if has_errors(problems) else inputs, problems)
 
 

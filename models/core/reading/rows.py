@@ -15,7 +15,7 @@ from .header import Header, last_adjoining
 from .names import name_key, quoted
 from .values import is_unlimited, readings_of, text_of
 
-_TOTAL = re.compile(r"(grand)?total(s|es|general)?|sum|suma(total)?")
+_TOTAL = re.compile(r"(grand|sub)?total(s|es|general)?|sum|suma(total)?")
 _NOTE = re.compile(r"[#*] .*|\(.*\)|[^:]+: .+|(\S+ ){5,}.*", re.DOTALL)
 _RULE = re.compile(r"\s*[-=_`]{3,}\s*")
 
@@ -43,6 +43,8 @@ def data_rows(
         rows = rows[1:]
     if len(rows) > 1 and table.keys and _is_totals_row(header, table, rows, columns, is_name, faults):
         rows = rows[:-1]
+    if len(table.keys) == 1 and (at := header.columns.get(table.keys[0].name)):
+        _check_subtotals(header, rows[:-1], at, is_name, faults)
 
     hidden = rows[np.isin(rows, cells.hidden_rows)]
     message = "This row is hidden or filtered out, and is read like any other. Delete it to leave it out."
@@ -67,15 +69,19 @@ def _of_excel_table(header: Header, rows: Indices, counts: Indices, enough: int,
 
 
 def _without_notes(header: Header, table: Table, rows: Indices, counts: Indices, faults: Faults) -> Indices:
-    """Lone sentences at the foot, after a blank row, such as an export's "Source: ERP"."""
+    """Lone sentences at the foot, after a blank row or a total, such as an export's "Source: ERP"."""
     first_column, cut = min(header.columns.values()), len(rows)
+    could_be_name = False
     for index in range(len(rows) - 1, max(0, len(rows) - 20), -1):
-        value = header.cells.values[header.cells.row(rows[index]).get(first_column, 0)]
+        above, value = (
+            header.cells.values[code] for code in header.cells.at(rows[index - 1 : index + 1], first_column)
+        )
         if counts[index] > 1 or not isinstance(value, str):
             break
-        if sum(key.required for key in table.keys) < 2 and not _NOTE.fullmatch(value[:300]):
-            break
-        if rows[index] - rows[index - 1] > 1:
+        could_be_name |= sum(key.required for key in table.keys) < 2 and not _NOTE.fullmatch(value[:300])
+        if (is_total(above) and counts[index - 1] > 1) or (
+            rows[index] - rows[index - 1] > 1 and not could_be_name
+        ):
             cut = index
     faults.repeated(
         "This is taken as a note under the table, and is not read.", rows[cut:], first_column, "warning"
@@ -137,7 +143,11 @@ def _is_totals_row(
     labels = [at for at in last if at in key_columns] or [
         at for at in last if at < min(key_columns, default=0)
     ]
-    if len(labels) != 1 or not is_total(label := last[labels[0]]) or is_name(text_of(label)):
+    if (
+        not labels
+        or not all(is_total(last[at]) for at in labels)
+        or is_name(text_of(label := last[labels[0]]))
+    ):
         return False
     amounts = [at for at in columns if at in last and at not in key_columns]
     if amounts and all(_is_sum(last[at], header, rows[:-1], at) for at in amounts):
@@ -147,6 +157,17 @@ def _is_totals_row(
     )
     faults.warning(f"{message} If it is a total, delete the row.", rows[-1], labels[0])
     return False
+
+
+def _check_subtotals(
+    header: Header, rows: Indices, column: int, is_name: Callable[[str], bool], faults: Faults
+) -> None:
+    """With more keys, a subtotal leaves one of them empty, which is an error."""
+    codes = header.cells.at(rows, column)
+    for code in np.unique(codes).tolist():
+        if is_total(label := header.cells.values[code]) and not is_name(text_of(label)):
+            message = f"{quoted(text_of(label))} is read as a name. If it is a total, delete the row."
+            faults.repeated(message, rows[codes == code], column, "warning")
 
 
 def _is_sum(total: Value, header: Header, rows: Indices, column: int) -> bool:

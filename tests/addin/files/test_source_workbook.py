@@ -173,9 +173,10 @@ def test_dates_are_the_same_in_each_system(tmp_path, epoch, iso):
     assert reading.inputs.periods == tuple(months)
 
 
-def test_formatting_to_the_last_row_hides_no_cell(path):
+@pytest.mark.parametrize("details", ['s="0"', 'hidden="false" outlineLevel="0"'])
+def test_formatting_to_the_last_row_hides_no_cell(path, details):
     def blank(first, last):
-        return "".join(f'<row r="{n}" s="0"><c r="A{n}" s="0"/></row>' for n in range(first, last))
+        return "".join(f'<row r="{n}" {details}><c r="A{n}" s="0"/></row>' for n in range(first, last))
 
     late = '<row r="500000"><c r="A500000" t="inlineStr"><is><t>Outside</t></is></c><c><v>150</v></c></row>'
     rows = blank(4, 500_000) + late + blank(500_001, 1_048_577)

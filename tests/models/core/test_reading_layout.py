@@ -182,6 +182,19 @@ def test_a_total_that_is_not_the_sum_is_read_with_a_warning(tables):
     assert reading.inputs["Suppliers"]["Supplier"].iloc[-1] == "Total"
 
 
+def test_a_total_is_skipped_above_a_note_and_named_among_the_rows(tables):
+    tables["Suppliers"] += [["Total", 370.0], ["Without VAT"]]
+    tables["Capacities"].append(["Total", "Total", 420.0])
+    assert_clean(read_rows(tables), ["Suppliers!A6"])
+    tables["Hospitals"].insert(2, ["Subtotal", 4.0])
+    assert [problem.cell for problem in read_rows(tables).problems] == ["A6", "A3"]
+
+
+def test_demand_under_another_heading_is_an_error_not_a_plan_of_zeros(tables):
+    tables["Demand"][0][3] = "Qty"
+    assert_error(read_rows(tables), "Demand!D1", "Demand is missing", "Qty")
+
+
 def test_a_supplier_called_total_is_kept_even_if_its_cost_is_the_sum(tables):
     renamed(tables, "Outside", "Total")["Suppliers"][3][1] = 220.0
     reading = read_rows(tables)

@@ -113,6 +113,9 @@ def test_each_decimal_mark_gives_its_own_reading(text, point, comma):
         "$5%",
         "1,234 567",
         "5k",
+        "5M$",
+        "K$5",
+        "12,-",
     ],
 )
 def test_text_that_only_resembles_a_number_is_none(text):
