@@ -62,6 +62,9 @@ class Engine(Protocol):
 
     def add_rows(self, matrix: sparse.sparray, lower: ArrayLike, upper: ArrayLike) -> None: ...
 
+    def delete_rows(self, rows: ArrayLike) -> None:
+        """The later rows move up. The basis is kept if the rows are slack."""
+
     def add_columns(
         self,
         matrix: sparse.sparray,

@@ -103,6 +103,11 @@ class Glpk:
         self._grow_rows(rows.shape[0], lower, upper)
         self._fill(glpk.glp_set_mat_row, first, rows)
 
+    def delete_rows(self, rows: ArrayLike) -> None:
+        chosen = np.unique(indices(rows, self.rows))
+        if len(chosen):  # Deleting none, or one twice, aborts the process.
+            glpk.glp_del_rows(self.problem, len(chosen), _positions(chosen))
+
     def add_columns(
         self,
         matrix: sparse.sparray,

@@ -54,6 +54,11 @@ class Highs:
         entries = rows.nnz, rows.indptr[:-1], rows.indices, rows.data
         _accepted(self.highs.addRows(count, *limits(lower, upper, count), *entries))
 
+    def delete_rows(self, rows: ArrayLike) -> None:
+        chosen = np.unique(indices(rows, self.highs.getNumRow()))
+        if len(chosen):
+            _accepted(self.highs.deleteRows(len(chosen), chosen))
+
     def add_columns(
         self,
         matrix: sparse.sparray,

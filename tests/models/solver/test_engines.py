@@ -49,6 +49,18 @@ def test_a_mip_is_solved_from_any_start_and_its_relaxation_stays_apart(solver, s
 
 
 @both
+def test_rows_can_be_deleted_whether_slack_or_binding(solver):
+    engine = open_engine(program(), solver)
+    engine.add_rows(sparse.csr_array([[1.0, 0], [1, 0]]), -np.inf, [9, 2])
+    assert engine.solve_lp(10).objective == pytest.approx(118)
+    engine.delete_rows([])
+    engine.delete_rows([2, 2])
+    assert (engine.solve_lp(10).objective, len(engine.duals())) == (pytest.approx(118), 3)
+    engine.delete_rows([2])
+    assert engine.solve_lp(10).objective == pytest.approx(121)
+
+
+@both
 def test_a_live_program_can_be_changed_and_solved_again(solver):
     engine = open_engine(program(), solver)
     engine.solve_lp(10)
