@@ -1,0 +1,165 @@
+"""A Pyomo model whose nonlinear terms stand beside it, each a function of one linear expression.
+
+The Pyomo part is linear. The search adds tangents of the convex terms and chords of the concave ones, and
+branches on the choices.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from math import log
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+
+from ..solver.program import Expression, Infeasible, total
+
+Variable = Any
+# An exponent this far below 0 gives a term of 10⁻¹², which no engine can tell from nothing.
+NEGLIGIBLE = 28.0
+
+
+class Rank(IntEnum):
+    """Choices of a lower rank are branched on first, since they decide what those of a higher one mean."""
+
+    PURCHASE = 0
+    OPERATION = 1
+    GROUPING = 2
+
+
+@dataclass(frozen=True)
+class Linear:
+    variables: Sequence[Variable]
+    weights: Sequence[float]
+    constant: float
+
+    @classmethod
+    def of(cls, expression: Expression) -> Linear:
+        form = generate_standard_repn(expression, quadratic=False)
+        return cls(form.linear_vars, form.linear_coefs, float(form.constant))
+
+    def highest(self) -> float:
+        terms = zip(self.variables, self.weights, strict=True)
+        return self.constant + sum(
+            weight * (variable.ub if weight > 0 else variable.lb) for variable, weight in terms
+        )
+
+
+@dataclass(frozen=True)
+class Exponential:
+    """value ≥ exp(exponent). The first tangents are laid around `typical`."""
+
+    value: Variable
+    exponent: Linear
+    typical: float
+
+
+@dataclass(frozen=True)
+class Curve:
+    """value ≥ function(argument). It is convex where `slope` is given, and concave where it is not."""
+
+    value: Variable
+    argument: Variable
+    function: Callable[[float], float]
+    slope: Callable[[float], float] | None = None
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A variable that must be 0 or 1, or with `logarithmic` the logarithm of a whole number."""
+
+    variable: Variable
+    rank: Rank
+    logarithmic: bool = False
+
+
+def highest(expression: Expression) -> float:
+    return Linear.of(expression).highest()
+
+
+def lowest(expression: Expression) -> float:
+    return -highest(-expression)
+
+
+class ConvexModel:
+    """`rules` gives the name and the meaning of each family of constraints."""
+
+    def __init__(self, name: str, rules: Mapping[str, str]) -> None:
+        self.pyomo = pyo.ConcreteModel(name)
+        for rule, meaning in rules.items():
+            self.pyomo.add_component(rule, pyo.ConstraintList(doc=meaning))
+        self.variables: list[Variable] = []
+        self.choices: list[Choice] = []
+        self.exponentials: list[Exponential] = []
+        self.curves: list[Curve] = []
+
+    def variable(self, name: str, low: float = 0.0, high: float = 1.0) -> Variable:
+        if self.pyomo.component(name) is None:
+            self.pyomo.add_component(name, pyo.VarList())
+        variable = self.pyomo.component(name).add()
+        variable.bounds = min(low, high), high
+        self.variables.append(variable)
+        return variable
+
+    def yes_or_no(self, name: str, rank: Rank) -> Variable:
+        variable = self.variable(name)
+        self.choices.append(Choice(variable, rank))
+        return variable
+
+    def log_count(self, name: str, counts: range) -> Expression:
+        if len(counts) == 1:
+            return log(counts[0])
+        variable = self.variable(name, log(counts[0]), log(counts[-1]))
+        self.choices.append(Choice(variable, Rank.OPERATION, logarithmic=True))
+        return variable
+
+    def at_most(self, rule: str, left: Expression, right: Expression) -> None:
+        excess = left - right
+        if not isinstance(excess, int | float):
+            self.pyomo.component(rule).add(excess <= 0)
+        elif excess > 1e-9:
+            raise Infeasible
+
+    def equal(self, rule: str, left: Expression, right: Expression) -> None:
+        self.pyomo.component(rule).add(left == right)
+
+    def at_most_unless(self, rule: str, left: Expression, right: Expression, waived: Expression) -> None:
+        """left ≤ right wherever `waived`, a whole number, is 0."""
+        if isinstance(waived, int | float) and not waived:
+            self.at_most(rule, left, right)
+        elif (most := highest(left - right)) > 0:
+            self.at_most(rule, left, right + most * waived)
+
+    def above_exponential(self, rule: str, value: Variable, exponent: Expression, typical: float) -> None:
+        form, top = Linear.of(exponent), log(value.ub)
+        if form.highest() > top:
+            self.at_most(rule, exponent, top)
+        self.exponentials.append(Exponential(value, form, typical))
+
+    def share(self, rule: str, exponents: Sequence[Expression], typical: float) -> Variable:
+        """A part of a whole, which is at least the largest of these exponentials."""
+        share = self.variable(f"{rule}_share")
+        for exponent in exponents:
+            self.above_exponential(rule, share, exponent, typical)
+        return share
+
+    def within_one(self, rule: str, parts: Sequence[Sequence[Expression]]) -> None:
+        """The largest exponential of each part, summed over the parts, is at most 1."""
+        if len(parts) == 1:
+            for exponent in parts[0]:
+                self.at_most(rule, exponent, 0.0)
+        elif parts:
+            self.at_most(rule, total(self.share(rule, part, 1 / len(parts)) for part in parts), 1.0)
+
+    def minimise(self, objective: Expression) -> None:
+        self.pyomo.objective = pyo.Objective(expr=objective)
+
+
+def vanishing(exponent: Expression, waived: Expression) -> Expression:
+    """An exponent that stands where `waived`, a whole number, is 0, and elsewhere is negligible."""
+    if isinstance(waived, int | float) and not waived:
+        return exponent
+    return exponent - max(highest(exponent) + NEGLIGIBLE, 0.0) * waived

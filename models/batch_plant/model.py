@@ -1,0 +1,238 @@
+"""The batch plant in logarithms of sizes, counts, batches and paces, where nearly every rule is convex.
+
+A pace is a zone's cycle time over its batch: the hours for one unit of product. Money is counted in ceilings
+and time in horizons, so that every term is about 1.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from math import exp, expm1, log
+from typing import NoReturn
+
+from ..core.inputs import Inputs
+from ..core.problem import Refused
+from ..solver.program import Expression
+from . import retrofit, tanks
+from .convex import NEGLIGIBLE, ConvexModel, Curve, Rank, Variable, lowest, vanishing
+from .limits import LEAST_SHARE, Campaign, Limits, limits_of
+from .plant import Plant, Product, Stage
+from .routes import Equipment, Route
+from .tables import BATCH, SEMICONTINUOUS, TANK
+
+RULES = {
+    "equipment_cost": "A stage costs in × out × (Fixed cost + Cost factor × size ^ Cost exponent)",
+    "not_bought": "A tank that is left out, or a stage of size 0, gives back the cost of its least size",
+    "holds_batch": "A batch stage holds the batch",
+    "min_batch": "A product that is made has at least its Min batch",
+    "passes_batch": "A semicontinuous stage passes a batch within the cycle",
+    "cycle": "A batch stage fills, processes and empties within its turn",
+    "production": "What is not made pays its penalty",
+    "horizon": "The campaigns fit the horizon",
+    **tanks.RULES,
+    **retrofit.RULES,
+}
+
+
+@dataclass(frozen=True)
+class Master:
+    """The model, and the variables that a design is read from.
+
+    `stretch` is the logarithm of the share of the horizon that may be used.
+    """
+
+    convex: ConvexModel
+    equipment: dict[int, Equipment]
+    retrofits: dict[int, retrofit.Retrofit]
+    routes: dict[int, Route]
+    stretch: Variable
+
+
+def build(inputs: Inputs) -> NoReturn:
+    raise Refused(
+        "A batch plant cannot be exported, because its costs and times are not linear and an LP or MPS file "
+        "holds only linear models. Solve it with planbook solve."
+    )
+
+
+def least_cost_model(plant: Plant, ceiling: float) -> Master:
+    """The designs that cost at most the ceiling, with their cost as a share of it."""
+    limits = limits_of(plant, ceiling)
+    master = _state_rules(plant, limits, least_stretch=0.0)
+    convex, costs = master.convex, []
+    users = defaultdict(list)
+    for route in master.routes.values():
+        for step in route.steps:
+            if step.size_factor:
+                users[step.stage].append(route)
+    for index, stage in enumerate(limits.stages):
+        if stage.existing:
+            costs.append(retrofit.state_cost(convex, stage, master.retrofits[index], ceiling))
+        elif index in master.equipment:
+            idle_without = users[index] if index in limits.may_idle else []
+            typical = 1 / len(limits.stages)
+            costs.append(_state_cost(convex, stage, master.equipment[index], idle_without, ceiling, typical))
+    for index, product in enumerate(plant.products):
+        if product.penalty:
+            unmade = master.routes[index].unmade if index in master.routes else 1.0
+            costs.append(product.penalty * product.demand / ceiling * unmade)
+    convex.minimise(sum(costs))
+    return master
+
+
+def least_hours_model(plant: Plant) -> Master:
+    """The designs that fit the horizon at any cost, with the share of it that they use."""
+    master = _state_rules(plant, limits_of(plant, None), least_stretch=-NEGLIGIBLE)
+    master.convex.minimise(master.convex.share("horizon", [master.stretch], 1.0))
+    return master
+
+
+def _state_rules(plant: Plant, limits: Limits, least_stretch: float) -> Master:
+    convex = ConvexModel("batch plant", RULES)
+    equipment = {
+        index: _state_equipment(convex, stage, index in limits.sized)
+        for index, stage in enumerate(limits.stages)
+        if not stage.existing and stage.in_phase[-1]
+    }
+    routes = {
+        index: _state_route(convex, plant, plant.products[index], campaign, equipment)
+        for index, campaign in limits.campaigns.items()
+    }
+    retrofits = retrofit.state_retrofits(convex, plant, limits, routes)
+    for index, route in routes.items():
+        for position, step in enumerate(route.steps):
+            stage, segment = limits.stages[step.stage], route.segments[position]
+            if step.kind == TANK:
+                tanks.state_tank(convex, stage, route, position)
+            elif step.kind == SEMICONTINUOUS and step.size_factor:
+                convex.at_most("passes_batch", route.passing(position), route.paces[segment])
+            elif step.kind == BATCH and stage.existing:
+                _state_cycle(convex, route, position, retrofits[step.stage].modes[plant.mode_of(index)].turns)
+            elif step.kind == BATCH:
+                _state_cycle(convex, route, position, equipment[step.stage].out_of_phase)
+                if step.size_factor:
+                    load = route.batches[segment] + log(step.size_factor)
+                    convex.at_most("holds_batch", load, equipment[step.stage].capacity)
+    master = Master(convex, equipment, retrofits, routes, convex.variable("stretch", least_stretch, 0.0))
+    _state_horizon(master, plant)
+    return master
+
+
+def _state_equipment(convex: ConvexModel, stage: Stage, sized: bool) -> Equipment:
+    return Equipment(
+        convex.variable("size", log(stage.size.low), log(stage.size.high)) if sized else None,
+        convex.log_count("in_phase", stage.in_phase[1:] if stage.optional else stage.in_phase),
+        convex.log_count("out_of_phase", stage.out_of_phase),
+        convex.yes_or_no("built", Rank.PURCHASE) if stage.optional else 1.0,
+    )
+
+
+def _state_route(
+    convex: ConvexModel, plant: Plant, product: Product, campaign: Campaign, equipment: dict[int, Equipment]
+) -> Route:
+    batches = [convex.variable("batch", log(span.low), log(span.high)) for span in campaign.batches]
+    if plant.equal_rates:
+        quickest = max(span.low for span in campaign.paces)
+        paces = [convex.variable("pace", log(quickest), log(campaign.paces[0].high))] * len(batches)
+    else:
+        paces = [convex.variable("pace", log(span.low), log(span.high)) for span in campaign.paces]
+    route = Route(campaign.route, campaign.segments, equipment, batches, paces)
+    if product.penalty:
+        _state_production(convex, product, campaign, route)
+    return route
+
+
+def _state_production(convex: ConvexModel, product: Product, campaign: Campaign, route: Route) -> None:
+    least = log(campaign.least_share)
+    route.amount = convex.variable("amount", least, 0.0)
+    # The penalty is counted from the most that may go unmade, so that a huge one is still about 1.
+    most_unmade = 1.0 if campaign.droppable else 1 - campaign.least_share
+    shortfall = convex.variable("shortfall")
+    route.unmade = most_unmade * shortfall
+    convex.curves.append(Curve(shortfall, route.amount, lambda amount: -expm1(amount) / most_unmade))
+    route.in_full = convex.yes_or_no("in_full", Rank.PURCHASE)
+    convex.at_most("production", least * (1 - route.in_full), route.amount)
+    convex.at_most("production", shortfall, 1 - route.in_full)
+    if campaign.droppable:
+        route.made = convex.yes_or_no("made", Rank.PURCHASE)
+        convex.at_most("production", route.in_full, route.made)
+        convex.at_most("production", (1 - LEAST_SHARE) * (1 - route.made), shortfall)
+        for batch in route.batches if product.batch.low else ():
+            convex.at_most_unless("min_batch", min(log(product.batch.low), batch.ub), batch, 1 - route.made)
+
+
+def _state_cycle(convex: ConvexModel, route: Route, position: int, turns: Expression) -> None:
+    """Filling, processing and emptying are shares of the time between two of a group's batches."""
+    pace = route.paces[route.segments[position]]
+    parts = [[time - turns - pace] for time in route.processing(position)]
+    trains = [train for side in (-1, 1) if (train := route.beside(position, side).train)]
+    if not any(gates for train in trains for _, gates in train):
+        parts += [[route.passing(at) - turns - pace for at, _ in train] for train in trains]
+        convex.within_one("cycle", parts)
+        return
+    typical = 1 / (len(parts) + len(trains))
+    shares = [convex.share("cycle", part, typical) for part in parts]
+    for train in trains:
+        shares.append(convex.variable("train_share"))
+        for at, gates in train:
+            # Against its own zone's pace this is at most 1, so a tank in between can cancel it.
+            own = convex.share(
+                "cycle", [route.passing(at) - turns - route.paces[route.segments[at]]], typical
+            )
+            convex.at_most("cycle", own - sum(gates), shares[-1])
+    convex.at_most("cycle", sum(shares), 1.0)
+
+
+def _state_horizon(master: Master, plant: Plant) -> None:
+    convex, routes = master.convex, master.routes
+    horizons = 1 if plant.equal_rates else max((len(route.paces) for route in routes.values()), default=0)
+    for zone in range(horizons):
+        shares = []
+        for index, route in routes.items():
+            load, pace = plant.products[index].demand / plant.horizon, route.paces[zone]
+            exponent = vanishing(log(load) + route.amount + pace - master.stretch, 1 - route.made)
+            shares.append(convex.share("horizon", [exponent], 1 / len(routes)))
+            if plant.products[index].penalty:
+                # The chord of the amount is weak, but no product is made faster than at its best pace.
+                best = load * exp(pace.lb)
+                convex.at_most("horizon", min(best, 1.0) * (1 - route.unmade), shares[-1] / max(best, 1.0))
+        convex.at_most("horizon", sum(shares), 1.0)
+    # For any design, the best amounts are a vertex of an LP with one row for each horizon.
+    convex.at_most("production", sum(route.made - route.in_full for route in routes.values()), horizons)
+
+
+def _state_cost(
+    convex: ConvexModel,
+    stage: Stage,
+    equipment: Equipment,
+    idle_without: list[Route],
+    ceiling: float,
+    typical: float,
+) -> Expression:
+    units = equipment.in_phase + equipment.out_of_phase
+    fixed = stage.unit_cost(stage.size.low) if equipment.size is None else stage.fixed_cost
+    cost: Expression = 0.0
+    if fixed:
+        cost += _cost_term(convex, log(fixed / ceiling) + units, typical)
+        cost -= fixed / ceiling * (1 - equipment.built)
+    if stage.cost_factor and equipment.size is not None:
+        scale = log(stage.cost_factor) - log(ceiling)
+        cost += _cost_term(convex, scale + units + stage.cost_exponent * equipment.size, typical)
+        least_units = max(stage.in_phase[0], 1) * stage.out_of_phase[0]
+        least = least_units * exp(scale + stage.cost_exponent * equipment.size.lb)
+        absent = 1 - equipment.built
+        if idle_without:
+            absent = convex.variable("absent")
+            for route in idle_without:
+                convex.at_most("not_bought", absent, 2 - equipment.built - route.made)
+        cost -= least * absent
+    return cost
+
+
+def _cost_term(convex: ConvexModel, exponent: Expression, typical: float) -> Expression:
+    if isinstance(exponent, float):
+        return exp(exponent)
+    cost = convex.variable("cost", 0.0, max(1.0, 2 * exp(lowest(exponent))))
+    convex.above_exponential("equipment_cost", cost, exponent, typical)
+    return cost

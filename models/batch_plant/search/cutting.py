@@ -1,0 +1,244 @@
+"""The cutting loop: an LP below the convex model, which is raised wherever its point breaks a rule."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ...solver.engine import Solution, SolverFailure, Tuning, open_engine
+from ...solver.program import Floats, Program, compile_model
+from ..convex import ConvexModel, Variable
+
+Indices = NDArray[np.intp]
+
+# The model is scaled by hand, and an engine's own scaling is misled by flat tangents.
+_TUNINGS = (
+    Tuning(scale=False, bound_tolerance=1e-9),
+    Tuning(scale=True, bound_tolerance=1e-8),
+    Tuning(scale=False, bound_tolerance=1e-7, simplex="primal"),
+)
+EXACT = 3e-9
+# The engines' tolerance on reduced costs is fixed, so a larger objective gives a more exact bound.
+_COST_SCALE = 100.0
+_PURGE_EVERY = 20
+_MOST_IDLE = 30
+_MOST_ROUNDS = 200
+
+
+class OutOfTime(Exception):
+    """The time ran out within an LP."""
+
+
+@dataclass(frozen=True)
+class Point:
+    """An optimum of the LP, whose value bounds the model's. It is `settled` if it breaks no convex rule."""
+
+    value: float
+    values: Floats
+    settled: bool
+
+
+class Relaxation:
+    """The LP, kept alive in an engine. Only equations stay in it for good: every other row joins it when it
+    is broken, and leaves once it has long been slack.
+    """
+
+    def __init__(self, convex: ConvexModel, solver: str, remaining: Callable[[], float]) -> None:
+        compiled = compile_model(convex.pyomo)
+        program = compiled.program
+        self.variables = [
+            *compiled.variables,
+            *(item for item in convex.variables if compiled.column(item) is None),
+        ]
+        self._columns = {id(variable): column for column, variable in enumerate(self.variables)}
+        self._solver, self._remaining = solver, remaining
+        self.lower, self.upper = np.array(
+            [variable.bounds for variable in self.variables], dtype=float
+        ).T.copy()
+        self._costs = np.zeros(len(self.variables))
+        self._costs[: len(program.costs)] = program.costs
+        self._offset = program.offset
+        matrix = sparse.csr_array(program.matrix, dtype=float)
+        matrix.resize((matrix.shape[0], len(self.variables)))
+        equal = program.row_lower == program.row_upper
+        self._equations, self._equal_to = matrix[equal], program.row_upper[equal]
+        above, below = ~equal & (program.row_lower > -inf), ~equal & (program.row_upper < inf)
+        self._pool = sparse.csr_array(sparse.vstack([matrix[below], -matrix[above]]))
+        self._pool_limits = np.concatenate([program.row_upper[below], -program.row_lower[above]])
+
+        self._tabulate(convex)
+        self.concave = [curve for curve in convex.curves if curve.slope is None]
+        self._convex = [curve for curve in convex.curves if curve.slope]
+        self._chords: dict[int, tuple[int, float, float]] = {}
+        self._rows: list[sparse.csr_array] = []
+        self._limits, self._last_used = np.zeros(0), np.zeros(0, dtype=int)
+        self._last: Floats | None = None
+        self.solves = self._purged = 0
+        self._open(_TUNINGS[0])
+        typical = np.log([term.typical for term in convex.exponentials])
+        self._add(*self._tangents(np.arange(len(typical)), typical))
+
+    def column(self, variable: Variable) -> int:
+        return self._columns[id(variable)]
+
+    def load(self, values: Floats) -> None:
+        for variable, value in zip(self.variables, values.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        changed = (self.lower[columns] != lower) | (self.upper[columns] != upper)
+        if changed.any():
+            columns = columns[changed]
+            self.lower[columns], self.upper[columns] = lower[changed], upper[changed]
+            self._engine.set_bounds(columns, self.lower[columns], self.upper[columns])
+
+    def reduced_costs(self) -> Floats:
+        return self._engine.reduced_costs() / _COST_SCALE
+
+    def solve(self, cutoff: float, tolerance: float = EXACT, rounds: int = _MOST_ROUNDS) -> Point | None:
+        """Cut until every rule holds to the tolerance, or the cutoff is reached. None is infeasible."""
+        if self._last is not None and self.solves >= self._purged + _PURGE_EVERY:
+            self._purge(self._last)
+        self._draw_chords()
+        last = None
+        for left in reversed(range(rounds)):
+            solution = self._solve_lp()
+            self._last = solution.values
+            if solution.outcome == "infeasible":
+                return None
+            assert solution.objective is not None and solution.values is not None
+            value, values = solution.objective / _COST_SCALE + self._offset, solution.values
+            # A point that the last cuts did not move is as exact as the engine can make it.
+            stuck = last is not None and np.array_equal(values, last)
+            if value >= cutoff or stuck or not left:
+                return Point(value, values, stuck)
+            if not self._cut(values, tolerance):
+                return Point(value, values, tolerance <= EXACT)
+            last = values
+        raise AssertionError("there is at least one round")
+
+    def _tabulate(self, convex: ConvexModel) -> None:
+        """The exponentials as arrays of one width, with each one's value in the last place."""
+        terms = convex.exponentials
+        width = max((len(term.exponent.variables) for term in terms), default=0) + 1
+        self._term_columns = np.zeros((len(terms), width), dtype=np.int32)
+        self._term_weights = np.zeros((len(terms), width))
+        for row, term in enumerate(terms):
+            count = len(term.exponent.variables)
+            self._term_columns[row] = self.column(term.value)
+            self._term_columns[row, :count] = [self.column(variable) for variable in term.exponent.variables]
+            self._term_weights[row, :count] = term.exponent.weights
+        self._term_constants = np.array([term.exponent.constant for term in terms])
+        self._term_tops = np.log(self.upper[self._term_columns[:, -1]])
+
+    def _open(self, tuning: Tuning) -> None:
+        whole = np.zeros(len(self._costs), dtype=bool)
+        sides = self._equal_to, self._equal_to
+        program = Program(self._costs * _COST_SCALE, self._equations, *sides, self.lower, self.upper, whole)
+        self._engine = open_engine(program, self._solver, tuning)
+        if self._rows:
+            self._engine.add_rows(sparse.vstack(self._rows), -inf, self._limits)
+
+    def _solve_lp(self) -> Solution:
+        for tuning in (None, *_TUNINGS):
+            if not (seconds := self._remaining()):
+                raise OutOfTime
+            if tuning:
+                self._open(tuning)
+            # GLPK can circle for ever on a badly conditioned basis, which a fresh start cures.
+            patience = max(1.0, (len(self._limits) / 1000) ** 2) * (5 if tuning else 1)
+            try:
+                solution = self._engine.solve_lp(min(seconds, patience))
+            except SolverFailure:
+                continue
+            if solution.outcome in ("optimal", "infeasible"):
+                self.solves += 1
+                if solution.outcome == "optimal":
+                    self._last_used[self._engine.duals()[len(self._equal_to) :] != 0] = self.solves
+                return solution
+        if not self._remaining():
+            raise OutOfTime
+        raise SolverFailure("an LP of the batch plant could not be solved")
+
+    def _cut(self, values: Floats, tolerance: float) -> bool:
+        """Add the rows and tangents that the point breaks, and say whether there were any."""
+        before = len(self._limits)
+        broken = np.flatnonzero(self._pool @ values > self._pool_limits + min(tolerance, 1e-6))
+        if len(broken):
+            self._add(self._pool[broken], self._pool_limits[broken])
+        exponents = (self._term_weights * values[self._term_columns]).sum(axis=1) + self._term_constants
+        stated = values[self._term_columns[:, -1]]
+        # Far above the stated value a tangent is steep and cuts little that a nearer one does not.
+        exponents = np.minimum(exponents, np.minimum(self._term_tops, np.log(np.maximum(stated, 1.0)) + 3))
+        true = np.exp(exponents)
+        broken = np.flatnonzero(true - stated > tolerance * np.maximum(true, 1.0))
+        self._add(*self._tangents(broken, exponents[broken]))
+        for curve in self._convex:
+            assert curve.slope
+            at, stated = values[self.column(curve.argument)], values[self.column(curve.value)]
+            if curve.function(at) - stated > tolerance * max(curve.slope(at), 1.0):
+                self._add_line(curve.value, curve.argument, at, curve.function(at), curve.slope(at))
+        return len(self._limits) > before
+
+    def _tangents(self, terms: Indices, at: Floats) -> tuple[sparse.csr_array, Floats]:
+        slopes = np.exp(at)
+        scales = np.maximum(slopes, 1.0)
+        weights = self._term_weights[terms] * (slopes / scales)[:, None]
+        weights[:, -1] = -1 / scales
+        starts = np.arange(len(terms) + 1, dtype=np.int32) * weights.shape[1]
+        entries = weights.ravel(), self._term_columns[terms].ravel(), starts
+        rows = sparse.csr_array(entries, shape=(len(terms), len(self._costs)))
+        return rows, slopes / scales * (at - 1 - self._term_constants[terms])
+
+    def _draw_chords(self) -> None:
+        """Give each concave curve the chord between the present bounds of its argument."""
+        for index, curve in enumerate(self.concave):
+            column = self.column(curve.argument)
+            low, high = self.lower[column], self.upper[column]
+            if index in self._chords:
+                row, *span = self._chords[index]
+                if span == [low, high]:
+                    continue
+                self._limits[row], self._last_used[row] = inf, -_MOST_IDLE
+                self._engine.set_row_bounds([len(self._equal_to) + row], -inf, inf)
+            start, end = curve.function(low), curve.function(high)
+            self._chords[index] = len(self._limits), low, high
+            if high - low > 1e-12:
+                self._add_line(curve.value, curve.argument, low, start, (end - start) / (high - low))
+            else:
+                self._add_line(curve.value, curve.argument, low, min(start, end), 0.0)
+
+    def _add_line(self, value: Variable, argument: Variable, at: float, height: float, slope: float) -> None:
+        scale = max(abs(slope), 1.0)
+        entries = np.array([slope, -1.0]) / scale, [self.column(argument), self.column(value)], [0, 2]
+        self._add(
+            sparse.csr_array(entries, shape=(1, len(self._costs))), np.array([(slope * at - height) / scale])
+        )
+
+    def _add(self, rows: sparse.csr_array, limits: Floats) -> None:
+        if len(limits):
+            self._engine.add_rows(rows, -inf, limits)
+            self._rows.append(rows)
+            self._limits = np.concatenate([self._limits, limits])
+            self._last_used = np.concatenate([self._last_used, np.full(len(limits), self.solves)])
+
+    def _purge(self, values: Floats) -> None:
+        """Drop idle rows that are slack at the last point. Those are basic, so the basis survives."""
+        self._purged = self.solves
+        if not self._rows:
+            return
+        rows = sparse.csr_array(sparse.vstack(self._rows))
+        activity = rows @ values
+        # A retired chord that is not basic stands at 0.
+        slack = (activity < self._limits - 1e-7) & ((self._limits < inf) | (np.abs(activity) > 1e-7))
+        drop = slack & (self._last_used <= self.solves - _MOST_IDLE)
+        drop[[row for row, _, _ in self._chords.values()]] = False
+        self._engine.delete_rows(np.flatnonzero(drop) + len(self._equal_to))
+        places = np.cumsum(~drop) - 1
+        self._chords = {index: (places[row], low, high) for index, (row, low, high) in self._chords.items()}
+        self._rows, self._limits, self._last_used = [rows[~drop]], self._limits[~drop], self._last_used[~drop]
