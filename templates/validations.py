@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..models.core.columns import Choice, Column, Date, Label, Number, Period, Whole, YesNo
-from ..models.core.declaration import PERIODS, Model
+from ..models.core.declaration import PERIODS, SCENARIOS, Model
 from .measure import shortened
 from .page import HEADER_ROW, column_letters
 from .sheet import Area, Validation
@@ -27,6 +27,10 @@ def validation_for(model: Model, column: Column, area: Area, named_periods: bool
         prompt=shortened(described(column), _LONGEST_TEXT),
         error=shortened(f"{column.name} must be {accepted(column)}.", _LONGEST_TEXT),
     )
+    if area.sheet == SCENARIOS.name and column.name == "Table":
+        names = ["Settings", *(table.name for table in model.inputs if table.values)]
+        error = "This is not an input table."
+        return replace(plain, kind="list", formula1=f'"{",".join(names)}"', error=error, strict=False)
     match column:
         case Number():
             return _range_check(plain, column)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..models.core.columns import NO_LIMIT, Choice, Column, Date, Label, Number, Period, Whole, YesNo
+from ..models.core.columns import NO_LIMIT, Choice, Column, Date, Entry, Label, Number, Period, Whole, YesNo
 
 UNLIMITED = "unlimited"
 
@@ -25,6 +25,8 @@ def accepted(column: Column) -> str:
             return "a date"
         case Period():
             return "a period"
+        case Entry():
+            return "a number or text"
         case Label():
             return f"a name from {column.refers_to}" if column.refers_to else "a name"
     return "text"

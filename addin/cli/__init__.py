@@ -11,7 +11,7 @@ import click
 from ...models.core.log import failure_result
 from ...models.core.problem import Problem, Refused
 from ...models.core.result import Result
-from . import listing, making, solving
+from . import comparing, listing, making, service, solving
 from .terminal import say, show_json, show_problems
 
 INTERRUPTED = 130
@@ -31,7 +31,12 @@ planbook.add_command(listing.list_models)
 planbook.add_command(making.new)
 planbook.add_command(solving.check)
 planbook.add_command(solving.solve)
+planbook.add_command(comparing.compare)
 planbook.add_command(solving.export)
+planbook.add_command(service.refresh)
+planbook.add_command(service.serve)
+planbook.add_command(service.history)
+planbook.add_command(service.schedule)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -55,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as failure:
         result = failure_result(None, failure)
     if "--json" in arguments:
-        show_json(result.as_json())
+        show_json([{"scenario": None, **result.as_json()}] if arguments[0] == "compare" else result.as_json())
     else:
         show_problems(result.problems)
     return result.exit_code

@@ -26,6 +26,13 @@ def examples(*commands: str) -> str:
 
 
 source = click.argument("source", type=PATH)
+output = click.option(
+    "--output",
+    "-o",
+    type=PATH,
+    metavar="PATH",
+    help="Write the results here instead: a .xlsx or .xlsm workbook, or else a folder of CSV files.",
+)
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print JSON, and nothing else, on standard output."
 )

@@ -40,13 +40,7 @@ def check(source: Path, as_json: bool) -> int:
     )
 )
 @options.source
-@click.option(
-    "--output",
-    "-o",
-    type=options.PATH,
-    metavar="PATH",
-    help="Write the results here instead: a .xlsx or .xlsm workbook, or else a folder of CSV files.",
-)
+@options.output
 @options.time_limit
 @options.gap
 @options.solver

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
@@ -14,11 +15,12 @@ from ...models.core.result import Result
 from ...models.core.run import solve_reading
 from ...models.solver.guard import OnProgress
 from ...templates.results import result_update
+from ...templates.sheet import Update
 from ...templates.workbook import new_workbook
 from .making import is_workbook_name
 from .result_folder import write_result_folder
 from .source import read_source
-from .writing import Snapshot, has_results, snapshot, workbook_bytes, write_update
+from .writing import Saved, Snapshot, has_results, snapshot, workbook_bytes, write_update
 
 
 def solve_source(
@@ -34,9 +36,7 @@ def solve_source(
     """Bad input and failures come back as statuses, never as exceptions."""
     started = time.monotonic()
     try:
-        _refuse_unusable(output)
-        before = snapshot(source) if source.is_file() else None
-        reading = read_source(source, content=before.content if before else None)
+        before, reading = read_for_run(source, output)
     except Refused as refusal:
         return Result.invalid(None, refusal.problems)
     except Exception as failure:
@@ -54,6 +54,26 @@ def solve_source(
         _not_saved(result, failure_result(result.model, failure))
     result.timings |= {"read": round(read - started, 4), "write": round(time.monotonic() - solved, 4)}
     return result
+
+
+def read_for_run(source: Path, output: Path | None) -> tuple[Snapshot | None, Reading]:
+    """A workbook's bytes, and what they hold. Raises Refused."""
+    _refuse_unusable(output)
+    before = snapshot(source) if source.is_file() else None
+    return before, read_source(source, content=before.content if before else None)
+
+
+def save_update(
+    source: Path, before: Snapshot | None, reading: Reading, update: Callable[[], Update], output: Path | None
+) -> Saved | None:
+    """Write into the source or an output workbook. None where there is no workbook of ours to write."""
+    if before is None:
+        if not (output and reading.model and (reading.inputs or output.exists())):
+            return None
+        before = Snapshot(workbook_bytes(new_workbook(reading.model, reading.inputs)))
+    elif reading.model is None and not has_results(source, before):
+        return None  # It is somebody's other workbook, or no workbook at all.
+    return write_update(source, update(), before, output)
 
 
 def _refuse_unusable(output: Path | None) -> None:
@@ -74,16 +94,11 @@ def _save(
         if result.has_plan or (reading.model and source.exists()) or output.is_dir():
             write_result_folder(output, reading.model, result, now)
             result.output = str(output)
-        return
-    if before is None:
-        if not (output and reading.model and (reading.inputs or output.exists())):
-            return
-        before = Snapshot(workbook_bytes(new_workbook(reading.model, reading.inputs)))
-    elif reading.model is None and not has_results(source, before):
-        return  # It is somebody's other workbook, or no workbook at all.
-    saved = write_update(source, result_update(reading.model, result, now), before, output)
-    result.output = str(saved.path)
-    result.problems += saved.problems
+    elif saved := save_update(
+        source, before, reading, lambda: result_update(reading.model, result, now), output
+    ):
+        result.output = str(saved.path)
+        result.problems += saved.problems
 
 
 def _not_saved(result: Result, failure: Result) -> None:

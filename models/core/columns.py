@@ -56,6 +56,11 @@ class Text(Column):
 
 
 @dataclass(frozen=True)
+class Entry(Column):
+    """What a user would type into some other column: a float where it is plainly a number, and else text."""
+
+
+@dataclass(frozen=True)
 class Number(Column):
     """A finite number.
 

@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from .columns import Choice, Column, Number, Period, Text, Whole
+from .columns import Choice, Column, Entry, Number, Period, Text, Whole
 from .problem import Problem
 
 if TYPE_CHECKING:
@@ -84,6 +84,35 @@ PERIODS = Table(
     optional=True,
 )
 
+SCENARIOS = Table(
+    "Scenarios",
+    "What-if changes. Compare solves each scenario beside the input as it stands, and Solve ignores them.",
+    values=[
+        Text("Scenario", "A name. Rows with the same name make one scenario, and apply from the top down."),
+        Text("Table", "The input table to change, or Settings."),
+        Text(
+            "Where",
+            "The rows to change, by some or all of their keys, as in Product=Milk; Zone=Zone 1.",
+            default=None,
+            empty="all rows",
+        ),
+        Text(
+            "Column",
+            "The column to change, or the name of a setting.",
+            default=None,
+            empty="the only value",
+        ),
+        Choice("Change", "What to do with Value.", options=("set", "add", "multiply")),
+        Entry(
+            "Value",
+            "A number, a word that the column takes, or a sweep such as 0.8..1.2 step 0.1.",
+            default=None,
+            empty="set clears the cells",
+        ),
+    ],
+    optional=True,
+)
+
 COMMON_SETTINGS: tuple[Column, ...] = (
     Text("Model", "Which Planbook model these sheets are for. Do not change it."),
     Whole("Format", "The version of these tables. Do not change it.", default=FORMAT, at_least=1),
@@ -131,7 +160,7 @@ class Model:
     @property
     def all_inputs(self) -> list[Table]:
         """The model's own input tables, and those that every model has."""
-        return list(self.inputs)
+        return [*self.inputs, SCENARIOS]
 
     @property
     def all_results(self) -> list[Table]:

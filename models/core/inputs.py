@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -59,8 +59,17 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Reading:
-    """What came of reading a source. `inputs` is None exactly when there are errors among the problems."""
+    """What came of reading a source. `inputs` is None exactly when there are errors among the problems.
+
+    A mistake in Scenarios stops only a comparison. So `problems` has it as a warning, and `scenario_errors`
+    as an error.
+    """
 
     model: Model | None
     inputs: Inputs | None
     problems: list[Problem]
+    scenario_errors: list[Problem] = field(default_factory=list)
+
+
+def scenario_warning(error: Problem) -> Problem:
+    return replace(error, severity="warning", message=f"{error.message} This stops Compare, but not Solve.")

@@ -32,7 +32,7 @@ def assert_reads_back(model, before, path):
     assert reading.inputs, reading.problems
     assert reading.inputs.periods == before.periods
     assert {name: reading.inputs.settings[name] for name in before.settings} == before.settings
-    for table in model.all_inputs:
+    for table in model.inputs:
         keys = [key.name for key in table.keys]
         read, written = (
             one[table.name].sort_values(keys, ignore_index=True) for one in (reading.inputs, before)

@@ -23,6 +23,12 @@ class Faults:
     def failed(self) -> bool:
         return has_errors(self.problems)
 
+    def take_errors(self) -> list[Problem]:
+        """Remove the errors, for a table whose mistakes do not stop a solve."""
+        errors = [problem for problem in self.problems if problem.severity == "error"]
+        self.problems = [problem for problem in self.problems if problem.severity != "error"]
+        return errors
+
     def error(self, message: str, row: int | None = None, column: int = 1) -> None:
         self.problems.append(Problem.error(message, self._place(row, column)))
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..columns import Label, Period
-from ..declaration import PERIODS, InputRule, Model, Table
-from ..inputs import Inputs, Origin, PeriodLabel, Reading
+from ..declaration import PERIODS, SCENARIOS, InputRule, Model, Table
+from ..inputs import Inputs, Origin, PeriodLabel, Reading, scenario_warning
 from ..problem import Place, Problem, Refused, has_errors
 from .cells import MOST_CELLS, RawSheet, too_many_cells
 from .faults import Faults
@@ -143,6 +143,8 @@ def _read(source: _Source, sheet: SettingsSheet, model: Model) -> Reading:
         elif table.name == PERIODS.name:
             keys.periods = None
     settings, origins[SETTINGS.name] = sheet.read(model, keys)
+    mistakes = source.faults[SCENARIOS.name].take_errors()
+    tables.setdefault(SCENARIOS.name, empty_frame(SCENARIOS))
 
     periods = _periods(model, tables, keys)
     tables = {table.name: tables[table.name] for table in model.all_inputs if table.name in tables}
@@ -152,7 +154,13 @@ def _read(source: _Source, sheet: SettingsSheet, model: Model) -> Reading:
     sound -= {PERIODS.name} if periods is None else set()
     problems = source.problems(model)
     problems += rule_problems([rule for rule in model.rules if sound.issuperset(rule.needs)], inputs)
-    return Reading(model, None if has_errors(problems) else inputs, problems)
+    if not has_errors(problems) and len(tables[SCENARIOS.name]):
+        # Imported here because it builds on the reader.
+        from ...analysis.scenarios import plan_runs
+
+        mistakes = _folded(plan_runs(inputs)[1])
+    problems += map(scenario_warning, mistakes)
+    return Reading(model, None if has_errors(problems) else inputs, problems, mistakes)
 
 
 def _reading_order(model: Model) -> list[Table]:

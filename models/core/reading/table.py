@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..columns import MOST_PERIODS, Column, Label, Number, Period, Whole, YesNo
+from ..columns import MOST_PERIODS, Column, Entry, Label, Number, Period, Whole, YesNo
 from ..declaration import PERIODS, Table
 from .cells import Area, ExcelTable, Indices, cell_name
 from .faults import Faults
@@ -29,6 +29,7 @@ class Position:
 
     `columns` places the declared columns that are there. A matrix also has `across`, the key that runs
     along its header, and `across_columns`. `formulas` names the cells of the table that hold one.
+    `first_row` is the first of its data, which a row of units may stand above.
     """
 
     sheet: str
@@ -38,6 +39,7 @@ class Position:
     across_columns: tuple[int, ...]
     excel_table: ExcelTable | None
     formulas: tuple[str, ...]
+    first_row: int | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ class Block:
             tuple(self.across),
             header.excel_table,
             tuple(formulas),
+            int(self.rows[0]) if len(self.rows) else None,
         )
 
     def fields(self, faults: Faults) -> list[Field]:
@@ -132,7 +135,8 @@ def read_table(block: Block, keys: Keys, faults: Faults) -> tuple[pd.DataFrame |
     """The frame is None where there are errors, or where its periods could not be checked."""
     table, header, cells = block.table, block.header, block.header.cells
     fields = block.fields(faults)
-    mark = decimal_mark([field for field in fields if isinstance(field.column, Number)], cells, faults)
+    numbers = [field for field in fields if isinstance(field.column, Number | Entry)]
+    mark = decimal_mark(numbers, cells, faults)
     read: dict[str, Converted] = {}
     for field in fields:
         column = field.column

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 
-from ..columns import NO_LIMIT, Choice, Column, Date, Number, Whole, YesNo
+from ..columns import NO_LIMIT, Choice, Column, Date, Entry, Number, Whole, YesNo
 from .cells import ErrorValue, Percent, Uncalculated, Value
 from .dates import written_date
 from .names import closest, folded, full_key, listed, quoted, trimmed
@@ -24,6 +24,7 @@ _TRUTHS = {
     **dict.fromkeys(["no", "n", "false", "0", "falso", "☐"], False),
 }
 _PADDED_WHOLE = re.compile(r"(-?[1-9][0-9]*|0)[.,]00?")
+_AMBIGUOUS = re.compile(r"(?<![0-9])(?<![0-9][.,' ])([1-9][0-9]{0,2})([.,])([0-9]{3})(?![.,]?[0-9]|[eE])")
 _FRACTION = re.compile(r"(-?(?:0|[1-9][0-9]{0,15})(?:[.,][0-9]{1,20})?) ?(%?)")
 
 
@@ -121,7 +122,20 @@ def read_value(column: Column, value: Value, mark: str | None) -> object:
         raise Misread("type", message, typed, column.options)
     if isinstance(column, Date):
         return _read_date(column, value)
-    return text_of(value)
+    return _read_entry(value, mark) if isinstance(column, Entry) else text_of(value)
+
+
+def _read_entry(value: Value, mark: str | None) -> float | str:
+    """It is read again far from its sheet, so the numbers that need the sheet's decimal mark are settled."""
+    if isinstance(value, int | float):
+        return float(value)
+    text = trimmed(text_of(value))
+    mark = "." if isinstance(value, Percent) else mark
+    if mark and (".." in text or "…" in text or readings(text) != (None, None)):
+        text = _AMBIGUOUS.sub(lambda one: f"{one[1]}.{one[3]}0" if one[2] == mark else one[1] + one[3], text)
+    numbers = set(readings(text)) - {None}
+    plain = len(numbers) == 1 and re.fullmatch(r"-?(0|[1-9][0-9]{0,14})([.,][0-9]+)?", text)
+    return float(text.replace(",", ".")) if plain else text
 
 
 def read_number(column: Number, value: Value, mark: str | None) -> float:

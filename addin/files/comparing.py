@@ -1,0 +1,92 @@
+"""One comparison on files: read a source, solve its scenarios, and save the table."""
+
+from __future__ import annotations
+
+import threading
+from datetime import datetime
+from pathlib import Path
+
+import pandas as pd
+
+from ...models.analysis.compare import compare_reading
+from ...models.analysis.comparison import COMPARISON, Comparison, comparison_frame
+from ...models.analysis.runner import OnHeadway
+from ...models.core.inputs import Reading
+from ...models.core.log import failure_result
+from ...models.core.problem import Refused
+from ...models.core.result import Result
+from ...templates.comparison import comparison_update
+from ...templates.page import moment_text
+from .making import is_workbook_name
+from .solving import read_for_run, save_update
+from .write_csv import file_name, write_tables
+from .writing import Snapshot
+
+_ABOUT = "Comparison summary"
+
+
+def compare_source(
+    source: Path,
+    output: Path | None = None,
+    *,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    solver: str | None = None,
+    progress: OnHeadway | None = None,
+    stop: threading.Event | None = None,
+) -> Comparison:
+    """Bad input and failures come back as the comparison's `failure`, never as exceptions."""
+    try:
+        before, reading = read_for_run(source, output)
+    except Refused as refusal:
+        return Comparison.failed(Result.invalid(None, refusal.problems))
+    except Exception as failure:
+        return Comparison.failed(failure_result(None, failure))
+    comparison = compare_reading(
+        reading,
+        jobs=jobs,
+        cluster=cluster,
+        time_limit=time_limit,
+        gap=gap,
+        solver=solver,
+        progress=progress,
+        stop=stop,
+    )
+    try:
+        _save(source, before, reading, comparison, output)
+    except Exception as failure:
+        known = failure.problems if isinstance(failure, Refused) else None
+        if not comparison.failure:
+            comparison.failure = Result(comparison.model, "error", "The comparison could not be saved.")
+        comparison.problems.extend(known or failure_result(comparison.model, failure).problems)
+    return comparison
+
+
+def _save(
+    source: Path, before: Snapshot | None, reading: Reading, comparison: Comparison, output: Path | None
+) -> None:
+    now = datetime.now()
+    if output and not is_workbook_name(output):
+        _write_folder(output, reading, comparison, now)
+    elif saved := save_update(
+        source, before, reading, lambda: comparison_update(reading.model, comparison, now), output
+    ):
+        comparison.output = str(saved.path)
+        comparison.problems.extend(saved.problems)
+
+
+def _write_folder(folder: Path, reading: Reading, comparison: Comparison, now: datetime) -> None:
+    """A plan's files in the same folder, its summary and problems among them, are left alone."""
+    tables, message = {}, comparison.message
+    if reading.model and not comparison.failure:
+        tables[COMPARISON] = comparison_frame(reading.model, comparison)
+    elif (folder / file_name(COMPARISON)).exists():
+        message = f"Out of date: the comparison of {moment_text(now)} failed. {message}"
+    else:
+        return
+    about = {"Model": comparison.model, "Message": message, "Compared": now.replace(microsecond=0)}
+    tables[_ABOUT] = pd.DataFrame(list(about.items()), columns=["Figure", "Value"], dtype=object)
+    write_tables(folder, tables)
+    comparison.output = str(folder)

@@ -1,0 +1,113 @@
+"""Solving many runs at once, on whatever executor is given."""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from ..core.inputs import Inputs
+from ..core.log import failure_result
+from ..core.problem import Problem
+from ..core.result import Result
+from ..core.run import solve_reading
+from .edits import apply_edits
+from .scenarios import Run
+
+NOT_STARTED = "The comparison was stopped before this scenario was solved."
+
+_TICK_SECONDS = 0.1
+# How long stopped runs get to hand in their best plans.
+_GRACE_SECONDS = 5.0
+
+
+@dataclass(frozen=True)
+class Flags:
+    """What the caller asked for, which wins over the settings of every scenario."""
+
+    time_limit: float | None = None
+    gap: float | None = None
+    solver: str | None = None
+
+
+@dataclass(frozen=True)
+class Headway:
+    done: int
+    total: int
+    seconds: float
+
+    def __str__(self) -> str:
+        return f"{self.done:,} of {self.total:,} solved, {self.seconds:.0f} s"
+
+
+OnHeadway = Callable[[Headway], None]
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Somewhere to solve. `halt` ends the runs early, and `fault` says why the rest will never end."""
+
+    submit: Callable[[Run], Future[Result]]
+    halt: Callable[[], None]
+    fault: Callable[[], str | None] = lambda: None
+
+
+def solve_run(inputs: Inputs, run: Run, flags: Flags, stop: threading.Event) -> Result:
+    """The result without its tables and charts, which a thousand runs could not all keep."""
+    if stop.is_set():
+        return Result(inputs.model_name, "no-plan", NOT_STARTED)
+    try:
+        reading = apply_edits(inputs, run.edits)
+    except Exception as failure:
+        return failure_result(inputs.model_name, failure)
+    result = solve_reading(
+        reading, time_limit=flags.time_limit, gap=flags.gap, solver=flags.solver, stop=stop
+    )
+    return replace(result, tables={}, charts=[], notes={})
+
+
+@contextmanager
+def local_pool(inputs: Inputs, flags: Flags, jobs: int | None) -> Iterator[Pool]:
+    """Threads are enough, because each solve has a process of its own."""
+    stop = threading.Event()
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    executor = ThreadPoolExecutor(jobs or cores or 1)
+    try:
+        yield Pool(lambda run: executor.submit(solve_run, inputs, run, flags, stop), stop.set)
+    finally:
+        stop.set()
+        executor.shutdown(wait=False, cancel_futures=True)
+
+
+def solve_runs(
+    model: str, runs: Sequence[Run], pool: Pool, progress: OnHeadway | None, stop: threading.Event | None
+) -> tuple[list[Result], bool]:
+    """A result for each run, and whether `stop` or Ctrl-C cut them short. What has been found is kept."""
+    started, stopped, fault = time.monotonic(), False, None
+    futures = [pool.submit(run) for run in runs]
+    try:
+        pending = set(futures)
+        while pending and not (stopped := bool(stop and stop.is_set())) and not (fault := pool.fault()):
+            pending = wait(pending, _TICK_SECONDS).not_done
+            if progress:
+                progress(Headway(len(runs) - len(pending), len(runs), time.monotonic() - started))
+    except KeyboardInterrupt:
+        stopped = True
+    if stopped:
+        pool.halt()
+        wait(futures, _GRACE_SECONDS)
+    return [_outcome(model, future, stopped, fault) for future in futures], stopped
+
+
+def _outcome(model: str, future: Future[Result], stopped: bool, fault: str | None) -> Result:
+    if future.done() and not future.cancelled():
+        failure = future.exception()
+        return failure_result(model, failure) if failure else future.result()
+    if stopped:
+        return Result(model, "no-plan", NOT_STARTED)
+    message = fault or "The cluster dropped this scenario, or the connection to it was lost."
+    return Result(model, "error", message, problems=[Problem.error(message)])
