@@ -5,12 +5,13 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from ...models.core.inputs import Reading
 from ...models.core.log import failure_result
-from ...models.core.problem import Refused
+from ...models.core.problem import Problem, Refused
 from ...models.core.result import Result
 from ...models.core.run import solve_reading
 from ...models.solver.guard import OnProgress
@@ -90,15 +91,23 @@ def _save(
     source: Path, before: Snapshot | None, reading: Reading, result: Result, output: Path | None
 ) -> None:
     now = datetime.now()
+    shown = result if before else replace(result, problems=list(map(_in_csv_file, result.problems)))
     if output and not is_workbook_name(output):
         if result.has_plan or (reading.model and source.exists()) or output.is_dir():
             write_result_folder(output, reading.model, result, now)
             result.output = str(output)
     elif saved := save_update(
-        source, before, reading, lambda: result_update(reading.model, result, now), output
+        source, before, reading, lambda: result_update(reading.model, shown, now), output
     ):
         result.output = str(saved.path)
         result.problems += saved.problems
+
+
+def _in_csv_file(problem: Problem) -> Problem:
+    """A CSV file's cell is not the same cell of the workbook made from it, so it must not become a link."""
+    if problem.cell is None:
+        return problem
+    return replace(problem, cell=None, message=f"In cell {problem.cell} of the CSV file: {problem.message}")
 
 
 def _not_saved(result: Result, failure: Result) -> None:

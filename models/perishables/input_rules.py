@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from difflib import get_close_matches
 
 from ..core.declaration import input_rule
 from ..core.inputs import Inputs
@@ -11,17 +10,22 @@ from ..core.problem import Problem
 from .tables import OPENING_STOCK
 
 MOST_ARCS = 5_000_000
+MOST_NAMED = 100
 
 
 @input_rule("Demand", "Prices", OPENING_STOCK)
 def demanded_products_exist(inputs: Inputs) -> Iterator[Problem]:
+    from ..core.reading.names import closest, quoted  # The reader needs pandas; the declaration must not.
+
     known = sorted({*inputs["Prices"]["Product"], *inputs[OPENING_STOCK]["Product"]})
     demand = inputs["Demand"]
     unknown = demand["Product"][~demand["Product"].isin(known) & (demand["Demand"] > 0)]
-    for row, product in unknown.drop_duplicates().items():
-        close = get_close_matches(product, known, n=1)
-        hint = f'Did you mean "{close[0]}"?' if close else "Give it a price."
-        yield Problem.error(f'"{product}" is not in Prices. {hint}', inputs.place("Demand", row, "Product"))
+    for row, product in unknown.drop_duplicates().head(MOST_NAMED).items():
+        close = closest(product, known)
+        hint = f"Did you mean {quoted(close)}?" if close else "Give it a price."
+        yield Problem.error(
+            f"{quoted(product)} is not in Prices. {hint}", inputs.place("Demand", row, "Product")
+        )
 
 
 @input_rule("Suppliers")

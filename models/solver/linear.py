@@ -20,12 +20,7 @@ def solve_linear(
     """Offer each better solution to the search. `report` reads it from the model's variables."""
     with search.step("build"):
         compiled = compile_model(model)
-
-    def make_plan(values: Floats) -> Plan:
-        compiled.load(values)
-        return report()
-
-    solve_program(compiled.program, search, make_plan, tuning)
+    solve_program(compiled.program, search, compiled.reporting(report), tuning)
 
 
 def solve_program(

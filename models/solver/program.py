@@ -71,7 +71,7 @@ class Compiled:
             variable.set_value(value, skip_validation=True)
 
     def reporting(self, report: Callable[[], Plan]) -> Callable[[Floats], Plan]:
-        """A function from a solution to its plan, given one that reads the plan from the model's variables."""
+        """A function from a solution to its plan, given one that reads it from the model's variables."""
 
         def make_plan(values: Floats) -> Plan:
             self.load(values)

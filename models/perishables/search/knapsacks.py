@@ -1,0 +1,91 @@
+"""The network as its searches see it: orders, each with a knapsack of arcs for every product."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...solver.program import Floats
+from ..arcs import FROM_STOCK, Network
+
+Positions = NDArray[np.intp]
+Orders = NDArray[np.bool_]
+Placed = frozenset[int]
+
+
+@dataclass(frozen=True)
+class Knapsacks:
+    """An order is supplier × periods + period, and one more order, which is free, stands for opening stock.
+
+    A need is a product and period with demand. An arc's value is the share of its need that it serves, so
+    `cost` and `load` are for the whole need, and `load` is a share of the knapsack: 0 without a capacity.
+    Arcs are sorted by knapsack, and knapsacks and needs by product. `arc` is the row in the network's arcs.
+    """
+
+    periods: int
+    constant: float
+    order_cost: Floats
+    need_product: Positions
+    knapsack_order: Positions
+    knapsack_product: Positions
+    arc: Positions
+    knapsack: Positions
+    need: Positions
+    cost: Floats
+    load: Floats
+
+    @property
+    def free(self) -> Orders:
+        """The orders that cost nothing, and so may as well be placed."""
+        return self.order_cost == 0
+
+    @cached_property
+    def useful(self) -> Orders:
+        return self.free | (np.bincount(self.knapsack_order, minlength=len(self.order_cost)) > 0)
+
+    @cached_property
+    def cheapest(self) -> Floats:
+        """Each need's least cost, apart from orders and capacities. Infinite where nothing can serve it."""
+        least = np.full(len(self.need_product), np.inf)
+        np.minimum.at(least, self.need, self.cost)
+        return least
+
+
+def pack(network: Network) -> Knapsacks:
+    arcs, periods = network.arcs, network.demand.shape[1]
+    product, supplier, ordered, period, lot = (
+        arcs[name].to_numpy(dtype=np.intp) for name in ("product", "supplier", "ordered", "period", "lot")
+    )
+    stock = supplier == FROM_STOCK
+    order_cost = np.append(np.repeat(network.order_cost, periods), 0.0)
+    order = np.where(stock, len(order_cost) - 1, supplier * periods + ordered)
+    room = np.empty(len(arcs))
+    room[stock], room[~stock] = (
+        network.opening[lot[stock]],
+        network.capacity[product[~stock], supplier[~stock]],
+    )
+    key = product * (len(order_cost) + len(network.opening)) + order + np.where(stock, lot, 0)
+    arc = np.argsort(key, kind="stable")
+    _, first, knapsack = np.unique(key[arc], return_index=True, return_inverse=True)
+    units = network.demand[product, period]
+    needs = np.flatnonzero(network.demand)
+    return Knapsacks(
+        periods=periods,
+        constant=network.shipping,
+        order_cost=order_cost,
+        need_product=needs // periods,
+        knapsack_order=order[arc[first]],
+        knapsack_product=product[arc[first]],
+        arc=arc,
+        knapsack=knapsack,
+        need=np.searchsorted(needs, product * periods + period)[arc],
+        cost=(arcs["cost"].to_numpy() * units)[arc],
+        load=(arcs["bought"].to_numpy() * units / room)[arc],
+    )
+
+
+def as_placed(orders: Orders) -> Placed:
+    return frozenset(np.flatnonzero(orders).tolist())
