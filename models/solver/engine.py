@@ -34,11 +34,14 @@ class Solution:
 class Tuning:
     """How GLPK should work on a model. HiGHS takes only the tolerances.
 
+    The simplex "by change" is the primal after new columns or costs alone, which leave the last basis
+    feasible, and otherwise the dual.
+
     `presolve` applies to the first LP only. The integer tolerance is far below GLPK's own 10⁻⁵, which times a
     large demand would skip a fixed cost.
     """
 
-    simplex: Literal["primal", "dual"] = "dual"
+    simplex: Literal["primal", "dual", "by change"] = "dual"
     presolve: bool = False
     scale: bool = True
     branching: Literal["pseudocost", "penalty", "fractional", "first", "last"] = "pseudocost"
@@ -74,8 +77,8 @@ class Engine(Protocol):
         integer: bool = False,
     ) -> None: ...
 
-    def solve_lp(self, seconds: float) -> Solution:
-        """Solve with integrality ignored."""
+    def solve_lp(self, seconds: float, cutoff: float | None = None) -> Solution:
+        """Solve with integrality ignored. An optimum worse than `cutoff` may come back as "infeasible"."""
 
     def duals(self) -> Floats:
         """After an optimal LP: the change in the objective for one more unit of each row's binding bound."""

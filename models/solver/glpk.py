@@ -57,6 +57,7 @@ class Glpk:
         self._integer = np.zeros(0, dtype=bool)
         self._scaled, self._presolve = not tuning.scale, tuning.presolve
         self._maximise = program.maximise
+        self._feasible = False
         glpk.glp_set_obj_dir(self.problem, glpk.GLP_MAX if program.maximise else glpk.GLP_MIN)
         glpk.glp_set_obj_coef(self.problem, 0, float(finite(program.offset, 1)[0]))
         self._grow_columns(program.costs, program.lower, program.upper, program.integer)
@@ -120,8 +121,8 @@ class Glpk:
         self._grow_columns(costs, lower, upper, np.full(columns.shape[0], integer))
         self._fill(glpk.glp_set_mat_col, first, columns)
 
-    def solve_lp(self, seconds: float) -> Solution:
-        outcome = self._simplex(time.monotonic() + seconds)
+    def solve_lp(self, seconds: float, cutoff: float | None = None) -> Solution:
+        outcome = self._simplex(time.monotonic() + seconds, cutoff)
         if outcome not in ("optimal", "feasible"):
             return Solution(outcome)
         objective = glpk.glp_get_obj_val(self.problem)
@@ -196,7 +197,7 @@ class Glpk:
         finally:
             self.set_bounds(whole, lower, upper)
 
-    def _simplex(self, deadline: float) -> Outcome:
+    def _simplex(self, deadline: float, cutoff: float | None = None) -> Outcome:
         if not self._scaled and glpk.glp_get_num_nz(self.problem):
             glpk.glp_scale_prob(
                 self.problem, glpk.GLP_SF_GM | glpk.GLP_SF_EQ | glpk.GLP_SF_2N | glpk.GLP_SF_SKIP
@@ -205,7 +206,8 @@ class Glpk:
         options = glpk.glp_smcp()
         glpk.glp_init_smcp(options)
         options.msg_lev, options.out_dly, options.out_frq = glpk.GLP_MSG_ON, _LOG_EVERY_MS, _LOG_EVERY_MS
-        options.meth = glpk.GLP_DUALP if self.tuning.simplex == "dual" else glpk.GLP_PRIMAL
+        primal = self.tuning.simplex == "primal" or (self.tuning.simplex == "by change" and self._feasible)
+        options.meth, self._feasible = glpk.GLP_PRIMAL if primal else glpk.GLP_DUALP, True
         options.tol_bnd = self.tuning.bound_tolerance
         if self._presolve:
             # The presolver drops a bound that is within 10⁻³ + 10⁻⁶ × itself of another, so its answer only
@@ -214,7 +216,11 @@ class Glpk:
             glpk.glp_simplex(self.problem, options)
             options.presolve = 0
         options.tm_lim = _milliseconds(deadline)
+        if cutoff is not None and np.isfinite(cutoff):
+            setattr(options, "obj_ll" if self._maximise else "obj_ul", float(cutoff))
         code = glpk.glp_simplex(self.problem, options)
+        if code in (glpk.GLP_EOBJLL, glpk.GLP_EOBJUL):
+            return "infeasible"
         status = glpk.glp_get_status(self.problem)
         broke = code in (glpk.GLP_EBADB, glpk.GLP_ESING, glpk.GLP_ECOND, glpk.GLP_EFAIL)
         # No dual solution may mean either infeasible or unbounded; the primal simplex settles which.
@@ -254,8 +260,10 @@ class Glpk:
         self._integer = np.concatenate([self._integer, integer])
         for column in (new[integer] + 1).tolist():
             glpk.glp_set_col_kind(self.problem, column, glpk.GLP_IV)
+        feasible = self._feasible
         self.set_bounds(new, lower, upper)
         self.set_costs(new, costs)
+        self._feasible = feasible
 
     def _grow_rows(self, count: int, lower: ArrayLike, upper: ArrayLike) -> None:
         if count:
@@ -263,6 +271,7 @@ class Glpk:
             self.set_row_bounds(np.arange(first, first + count), lower, upper)
 
     def _bound(self, setter: Callable[..., None], chosen: np.ndarray, lower: Floats, upper: Floats) -> None:
+        self._feasible &= not len(chosen)
         for index, low, high in zip(chosen.tolist(), lower.tolist(), upper.tolist(), strict=True):
             if high == np.inf:
                 kind = glpk.GLP_FR if low == -np.inf else glpk.GLP_LO

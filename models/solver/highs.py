@@ -73,7 +73,7 @@ class Highs:
         _accepted(self.highs.addCols(count, finite(costs, count), *limits(lower, upper, count), *entries))
         self._integer = np.concatenate([self._integer, np.full(count, integer)])
 
-    def solve_lp(self, seconds: float) -> Solution:
+    def solve_lp(self, seconds: float, cutoff: float | None = None) -> Solution:
         # For an LP, HiGHS counts the time of all earlier solves against the limit.
         return self._run(seconds + self.highs.getRunTime(), branching=False)
 

@@ -139,3 +139,21 @@ def test_a_numerical_failure_is_never_taken_for_an_answer():
 )
 def test_the_log_gives_the_incumbent_and_the_bound(line, progress):
     assert parse_progress(line) == progress
+
+
+def test_glpk_gives_up_on_an_lp_that_cannot_beat_the_cutoff():
+    engine = open_engine(program())
+    assert engine.solve_lp(10, cutoff=120).objective == pytest.approx(121)
+    engine.set_bounds([0], 0, 1)
+    assert engine.solve_lp(10, cutoff=120).outcome == "infeasible"
+    assert engine.solve_lp(10).objective == pytest.approx(115)
+
+
+@both
+def test_choosing_the_simplex_by_the_change_gives_the_same_optima(solver):
+    engine = open_engine(program(), solver, Tuning(simplex="by change"))
+    assert engine.solve_lp(10).objective == pytest.approx(121)
+    engine.add_columns(sparse.csc_array([[1.0], [0.0]]), 1.0, 0, np.inf)
+    assert engine.solve_lp(10).objective == pytest.approx(124)
+    engine.add_rows(sparse.csr_array([[0.0, 0.0, 1.0]]), -np.inf, 0)
+    assert engine.solve_lp(10).objective == pytest.approx(121)
