@@ -5,14 +5,33 @@ from __future__ import annotations
 import gc
 import importlib
 import os
+import sys
 import threading
 import traceback
+from types import ModuleType
 
 from . import lifeline
 from .channel import Channel
 from .worker import Done, Failed, Ready
 
 _PRELOADED = ("pandas", ".linear", ".glpk", ".job")
+_UNUSED_BY_PYOMO = ("scipy.stats", "scipy.integrate", "scipy.spatial")
+
+
+def preload() -> None:
+    """Import the heavy libraries.
+
+    When Pyomo first meets SciPy it imports three subpackages that we never call, which doubles the time to
+    start. Empty modules stand in for them meanwhile, and whoever asks for one later gets the real one.
+    """
+    skipped = [name for name in _UNUSED_BY_PYOMO if name not in sys.modules]
+    sys.modules.update({name: ModuleType(name) for name in skipped})
+    try:
+        for name in _PRELOADED:
+            importlib.import_module(name, __package__)
+    finally:
+        for name in skipped:
+            del sys.modules[name]
 
 
 def main() -> None:
@@ -23,8 +42,7 @@ def main() -> None:
     os.dup2(2, 1)
     # Collecting cycles among millions of Pyomo objects that all stay alive would take a third of the time.
     gc.set_threshold(200_000, 50, 50)
-    for name in _PRELOADED:
-        importlib.import_module(name, __package__)
+    preload()
     gc.freeze()
 
     channel = Channel(outgoing)
