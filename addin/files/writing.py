@@ -69,7 +69,7 @@ def snapshot(path: Path) -> Snapshot:
 
 def has_results(path: Path, before: Snapshot) -> bool:
     """Whether the snapshot is of a workbook that has result sheets of ours."""
-    with suppress(Refused), _understanding(path):
+    with suppress(Refused), understanding(path):
         return bool(Book(path, before.content).marked(marks.RESULT))
     return False
 
@@ -112,7 +112,7 @@ def add_sheets(path: Path, sheets: Sequence[Sheet]) -> Saved:
     """Put the sheets after the workbook's own. Where that cannot be done, raises Refused."""
     before = snapshot(path)
     fitting, overflows = fitted(list(sheets), path)
-    with _understanding(path):
+    with understanding(path):
         book = Book(path, before.content)
         if ours := book.marked(marks.INPUT) + book.marked(marks.RESULT):
             names = ", ".join(tab.name for tab, _ in ours)
@@ -130,20 +130,26 @@ def add_sheets(path: Path, sheets: Sequence[Sheet]) -> Saved:
 
 
 def write_update(
-    path: Path, update: Update, before: Snapshot, output: Path | None = None, *, beside: bool = True
+    path: Path,
+    update: Update,
+    before: Snapshot,
+    output: Path | None = None,
+    *,
+    beside: bool = True,
+    edited: bytes | None = None,
 ) -> Saved:
     """Write a run's results into the workbook at `path`, or into a copy of it at `output`.
 
     Failing that they go into a new file, and a warning says why and where. Without `beside`, the
     OSError is raised instead: `replace.Busy` for an open workbook, and `replace.Changed` for one that was
-    saved since `before`.
+    saved since `before`. `edited` is that snapshot with changes to be saved in the same step.
     """
     if output is not None and output.exists() and path.exists() and output.samefile(path):
         output = None
     target = output or path
 
     def draft(destination: Path) -> _Draft:
-        return _updated(path, before.content, update, destination, sealed=output is not None)
+        return _updated(path, edited or before.content, update, destination, sealed=output is not None)
 
     try:
         if output is not None:
@@ -171,7 +177,7 @@ def write_update(
 
 def _updated(path: Path, content: bytes, update: Update, destination: Path, sealed: bool) -> _Draft:
     sheets, overflows = fitted(update.sheets, destination)
-    with _understanding(path):
+    with understanding(path):
         book = Book(path, content)
         problems = grafting.apply(book, replace(update, sheets=sheets)) + _signed(book)
         if destination.suffix.lower() != path.suffix.lower():
@@ -200,6 +206,9 @@ def _write_output(output: Path, update: Update, draft: Callable[[Path], _Draft])
         ready = _updated(output, old, update, output, sealed=True)
     else:
         ready = draft(output)
+        if old and untouched and update.sheets:
+            # A comparison is no newer edition of a plan, which must not vanish without a word.
+            untouched = update.sheets[0].name in grafting.result_tabs(Book(output, old))
     if not old or untouched:
         replace_file(output, ready.content, expected=old)
         return ready.saved(output)
@@ -231,7 +240,7 @@ def _write_elsewhere(target: Path, source: Path, draft: Callable[[Path], _Draft]
 
 
 @contextmanager
-def _understanding(path: Path) -> Iterator[None]:
+def understanding(path: Path) -> Iterator[None]:
     try:
         yield
     except (zipfile.BadZipFile, zlib.error, etree.XMLSyntaxError, ValueError) as error:

@@ -25,7 +25,7 @@ def short_ranges(book: Book, placement: Placement) -> Iterator[Problem]:
         if placed.old and 1 < len(placed.old.data_rows) < placed.height:
             found = {
                 f"{box.spelt()} in {where}": None
-                for where, box in _references(book, placement.tab)
+                for where, box in references(book, placement.tab)
                 if _fell_short(box, placed)
             }
             if found:
@@ -65,7 +65,8 @@ def _fell_short(box: Box, placed: Placed) -> bool:
     return box.top <= rows.start and box.bottom == rows.stop - 1 and box.meets(placed.body)
 
 
-def _references(book: Book, ours: Tab) -> Iterator[tuple[str, Box]]:
+def references(book: Book, ours: Tab) -> Iterator[tuple[str, Box]]:
+    """The fixed ranges on a sheet that the user's work refers to, each with where it does so."""
     for where, spelt in _spelt_references(book, ours):
         if box := Box.parse(spelt.decode()):
             yield where, box

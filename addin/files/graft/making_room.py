@@ -13,7 +13,7 @@ from .worksheet import Position, Stored, Worksheet
 
 _CELLS = r"\$?[A-Z]{1,3}\$?\d+(?::\$?[A-Z]{1,3}\$?\d+)?"
 # Text, sheets' names, tables' columns and other sheets' cells are matched first, only to be passed over.
-_REFERENCE = re.compile(
+REFERENCE = re.compile(
     rf""""[^"]*"|'[^']*'|\[[^\]]*\]|!{_CELLS}|(?<![\w.$])(?P<local>{_CELLS})(?![\w.(!\[])"""
 )
 
@@ -34,7 +34,7 @@ def make_room(
 
     They keep their rows, so that the table can never grow into them again.
     """
-    blocks = _blocks(worksheet, our_tables)
+    blocks = unsplittable(worksheet, our_tables)
     moving = list(needed)
     taken = []
     # A table, a pivot or an array formula moves whole, and so does whatever else it covers.
@@ -91,7 +91,7 @@ def _follow(worksheet: Worksheet, moved: Collection[Position], across: int) -> N
 
     for position, cell in worksheet.cells.items():
         if cell.formula:
-            worksheet.cells[position] = replace(cell, formula=_REFERENCE.sub(followed, cell.formula))
+            worksheet.cells[position] = replace(cell, formula=REFERENCE.sub(followed, cell.formula))
 
 
 def _shifted(cell: Stored, across: int) -> Stored:
@@ -101,7 +101,7 @@ def _shifted(cell: Stored, across: int) -> Stored:
     return replace(cell, formula_attributes=cell.formula_attributes | {"ref": box.shifted(0, across).spelt()})
 
 
-def _blocks(worksheet: Worksheet, our_tables: Collection[str]) -> list[tuple[Box, list[Element]]]:
+def unsplittable(worksheet: Worksheet, our_tables: Collection[str]) -> list[tuple[Box, list[Element]]]:
     """Ranges that Excel cannot split, each with the elements that say where it is."""
     parts = worksheet.parts
     tables = [parts.xml(part) for part in parts.linked(worksheet.part, "table") if part not in our_tables]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable
 
 from lxml import etree
@@ -52,6 +53,27 @@ class Styles:
         if (style, quoted) not in self._indexes:
             self._indexes[style, quoted] = self._place("cellXfs", self._format(style, quoted))
         return self._indexes[style, quoted]
+
+    def variant(self, index: int, number_format: str | None, quoted: bool) -> int:
+        """A style that the workbook has, with another number format, or made `quoted`."""
+        entries = children(ensure(self._root, "cellXfs", _ORDER), "xf")
+        entry = copy.deepcopy(entries[index if index < len(entries) else 0])
+        if number_format:
+            entry.attrib.update(
+                {"numFmtId": str(self._number_format(number_format)), "applyNumberFormat": "1"}
+            )
+        if quoted:
+            entry.set("quotePrefix", "1")
+        return self._place("cellXfs", etree.tostring(entry, encoding="unicode", with_tail=False))
+
+    def number_format(self, index: int) -> str | int:
+        """A style's format: its code, or the number of one that is built in."""
+        entries = children(child(self._root, "cellXfs"), "xf")
+        number = entries[index].get("numFmtId", "0") if index < len(entries) else "0"
+        own = (
+            one for one in children(child(self._root, "numFmts"), "numFmt") if one.get("numFmtId") == number
+        )
+        return next((one.get("formatCode", "") for one in own), int(number))
 
     def _format(self, style: Style, quoted: bool) -> str:
         font = "<b/>" * style.bold + "<i/>" * style.italic + "<u/>" * style.underline

@@ -37,6 +37,10 @@ def plain(value: object, date1904: bool) -> str | float | bool | None:
     return None if math.isnan(number) else number + 0.0
 
 
+def looks_like_formula(stored: object) -> bool:
+    return isinstance(stored, str) and stored.startswith(_FORMULA_STARTS)
+
+
 def _day_number(value: date, date1904: bool) -> str | float | None:
     if value != value:  # pandas' NaT
         return None
@@ -59,7 +63,10 @@ class Values:
         if isinstance(value, date) and style.number_format in ("General", "@"):
             timed = isinstance(stored, float)
             style = replace(style, number_format="yyyy-mm-dd hh:mm" if timed else "yyyy-mm-dd")
-        index = self.styles.index(style, isinstance(stored, str) and stored.startswith(_FORMULA_STARTS))
+        return self.styled(stored, self.styles.index(style, looks_like_formula(stored)))
+
+    def styled(self, stored: str | float | bool | None, index: int) -> str:
+        """The tail for a `plain` value in one of the workbook's styles."""
         if stored is None or stored == "":
             return f' s="{index}"/>'
         if isinstance(stored, str):

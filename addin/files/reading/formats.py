@@ -13,7 +13,7 @@ from ....models.core.reading.cells import Percent
 from ..package import Package
 
 # Built-in date formats of East Asian and Thai editions, which openpyxl does not list.
-_REGIONAL_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
+REGIONAL_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
 
 
@@ -41,7 +41,7 @@ class NumberFormats:
             return {}
         styles = self._package.xml(parts[0])
         codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
-        codes |= dict.fromkeys(map(str, _REGIONAL_DATES), "yyyy-mm-dd")
+        codes |= dict.fromkeys(map(str, REGIONAL_DATES), "yyyy-mm-dd")
         codes |= {
             one.get("numFmtId"): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/{*}numFmt")
         }

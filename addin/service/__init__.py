@@ -1,0 +1,1 @@
+"""Unattended refresh: the service file, feeds, the schedule and the history."""

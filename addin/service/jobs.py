@@ -1,0 +1,113 @@
+"""What the service does: its jobs, their feeds, and the workbooks that they name."""
+
+from __future__ import annotations
+
+import glob
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...models.core.log import log_path
+from .cron import Cron
+
+# Lock files, hidden files, and the copies that a solve leaves beside a workbook that it could not replace.
+_SIDE_FILE = re.compile(r"~\$.*|\..*|.* \((results|before)( \d+)?\)\.\w+", re.DOTALL)
+_WILDCARD = re.compile(r"[*?[]")
+
+
+@dataclass(frozen=True)
+class CsvFeed:
+    table: str
+    path: Path = field(repr=False)
+
+
+@dataclass(frozen=True)
+class SqlFeed:
+    """`folder` is where the relative path of a SQLite file starts."""
+
+    table: str
+    query: str = field(repr=False)
+    url_env: str = field(repr=False)
+    folder: Path = field(repr=False)
+    timeout: float
+
+
+Feed = CsvFeed | SqlFeed
+
+
+@dataclass(frozen=True)
+class Job:
+    """`pattern` is a workbook's path or a glob, from `folder`, whose own name is never a glob."""
+
+    name: str
+    folder: Path
+    pattern: str
+    cron: Cron | None = None
+    watch: bool = False
+    settle: float = 2.0
+    time_limit: float | None = None
+    gap: float | None = None
+    solver: str | None = None
+    feeds: tuple[Feed, ...] = ()
+    on_failure: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def path(self) -> Path:
+        return Path(os.path.normpath(self.folder / self.pattern))
+
+    @property
+    def is_glob(self) -> bool:
+        return bool(_WILDCARD.search(self.pattern)) and not os.path.lexists(self.path)
+
+    @property
+    def csv_files(self) -> list[Path]:
+        return [feed.path for feed in self.feeds if isinstance(feed, CsvFeed)]
+
+    def workbooks(self) -> list[Path]:
+        """A plain path is given whether or not it exists, so that its absence is reported."""
+        if not self.is_glob:
+            return [self.path]
+        # Path.glob takes no absolute pattern.
+        names = glob.glob(self.pattern, root_dir=self.folder, recursive=True)  # noqa: PTH207
+        paths = {Path(os.path.normpath(self.folder / name)) for name in names}
+        return sorted(
+            path
+            for path in paths
+            if path.suffix.lower() in (".xlsx", ".xlsm")
+            and not _SIDE_FILE.fullmatch(path.name)
+            and os.path.isfile(path)  # noqa: PTH113 (Path.is_file raises for a folder that is closed to us)
+        )
+
+    def targets(self) -> list[Path]:
+        """The workbooks, or else the glob itself, for a run to report that nothing matches it."""
+        return self.workbooks() or [self.path]
+
+    def watched_folders(self) -> set[tuple[Path, bool]]:
+        """Each folder in which a change matters, and whether its subfolders do too."""
+        parts = Path(self.pattern).parts[:-1]
+        wild = (at for at, part in enumerate(parts) if self.is_glob and _WILDCARD.search(part))
+        fixed = next(wild, len(parts))
+        folders = {(self.folder.joinpath(*parts[:fixed]), fixed < len(parts))}
+        return folders | {(path.parent, False) for path in self.csv_files}
+
+
+@dataclass(frozen=True)
+class Service:
+    """`path` is the service file, beside which the history and the locks are kept."""
+
+    path: Path
+    jobs: tuple[Job, ...]
+
+    @classmethod
+    def of_workbooks(cls, paths: Sequence[Path]) -> Service:
+        """A job for each workbook or glob. Without a service file, the runs are kept with the logs."""
+        # A shell's *.xlsx also names Excel's lock files.
+        wanted = [path for path in dict.fromkeys(paths) if not path.name.startswith("~$")] or paths
+        jobs = tuple(Job(path.stem, Path.cwd(), str(path)) for path in wanted)
+        return cls(log_path().absolute().with_name("workbooks.toml"), jobs)
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent

@@ -1,0 +1,159 @@
+"""One refresh of one workbook: read, feed, solve unless nothing has changed, and write in one step.
+
+Fed data reaches the workbook only together with a plan made from it, so the two always agree.
+"""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import asdict, replace
+from datetime import datetime
+from pathlib import Path
+
+from ...models.core.declaration import Model
+from ...models.core.inputs import Reading
+from ...models.core.log import failure_result
+from ...models.core.options import choose_options
+from ...models.core.problem import Problem, Refused
+from ...models.core.reading import RawSheet, read_sheets
+from ...models.core.result import Result
+from ...models.core.run import solve_reading
+from ...templates.results import result_update
+from ..files.feeding import Fed, feed_workbook
+from ..files.replace import Busy, Changed, check_closed
+from ..files.source import load_sheets
+from ..files.writing import Snapshot, has_results, snapshot, write_update
+from .feeds import as_reported, formula_warnings, read_fed
+from .fingerprints import input_digest, plan_marks, shows_plan
+from .history import Outcome
+from .jobs import Job
+from .stamps import Stamp, stamp
+
+_ATTEMPTS = 3
+_NOT_FED = (
+    "The fed data gave no plan, so it was not written, and the workbook keeps the data of its last plan. "
+    "Cells of fed tables that are named here are those that the new data would have had."
+)
+
+
+class Refresh:
+    """After `run`, `written` is the stamp of the file that it left, if it wrote one."""
+
+    def __init__(self, job: Job, path: Path, last_plan: Outcome | None, stop: threading.Event) -> None:
+        self._job, self._path, self._last_plan, self._stop = job, path, last_plan, stop
+        self._model: str | None = None
+        self.written: Stamp = None
+
+    def run(self) -> Outcome:
+        """Bad input and failures come back as statuses, never as exceptions."""
+        for _ in range(_ATTEMPTS):
+            try:
+                return self._attempt()
+            except Changed:
+                continue
+            except Busy as busy:
+                return self._blocked(str(busy))
+            except Refused as refusal:
+                return Outcome.of(Result.invalid(self._model, refusal.problems))
+            except Exception as failure:
+                return Outcome.of(failure_result(self._model, failure))
+        return self._blocked("something else kept saving it")
+
+    def _attempt(self) -> Outcome:
+        job, path = self._job, self._path
+        if path == job.path and job.is_glob:
+            raise Refused(f"No workbook matches {path}.")
+        before = self._snapshot()
+        sheets = load_sheets(path, before.content)
+        own = read_sheets(sheets)
+        if own.model is None:
+            if not has_results(path, before):
+                raise Refused(*own.problems)  # It is somebody's other workbook.
+            return self._save(None, Result.invalid(None, own.problems), before)
+        self._model = own.model.name
+        try:
+            fed = self._fed(own.model, before, sheets, own)
+            if fed.reading.inputs is None:
+                raise Refused(*fed.reading.problems)
+            options = choose_options(fed.reading.inputs, job.time_limit, job.gap, job.solver)
+        except Refused as refusal:
+            return self._save(own.model, Result.invalid(own.model.name, refusal.problems), before)
+        digest, last = input_digest(fed.reading.inputs, options), self._last_plan
+        if last and last.inputs == digest and fed.content is None and shows_plan(sheets, last.marks):
+            return _unchanged(last, fed.reading)
+        check_closed(path)
+        result = solve_reading(fed.reading, **asdict(options), stop=self._stop)
+        if not result.has_plan:
+            result.problems = [problem for problem in result.problems if problem not in fed.notes]
+            result.problems += [Problem.warning(_NOT_FED)] if fed.content else []
+            return self._save(own.model, result, before)
+        outcome = self._save(own.model, result, before, fed.content)
+        if outcome.status != result.status:
+            return outcome
+        return replace(outcome, inputs=digest, marks=plan_marks(load_sheets(path), result))
+
+    def _snapshot(self) -> Snapshot:
+        try:
+            return snapshot(self._path)
+        except Refused as refusal:
+            # Windows lets a program keep others even from reading a file, as while it is copied.
+            if isinstance(refusal.__cause__, PermissionError):
+                raise Busy("it cannot be read: another program has it, or a permission is missing") from None
+            raise
+
+    def _fed(self, model: Model, before: Snapshot, sheets: list[RawSheet], own: Reading) -> Fed:
+        feeds = self._job.feeds
+        if not feeds:
+            return Fed(None, own)
+        reading = read_fed(model, sheets, feeds, self._stop)
+        if reading.inputs is None:
+            return Fed(None, reading)
+        tables = [model.table(feed.table) for feed in feeds]
+        fed = feed_workbook(self._path, before.content, sheets, own, reading.inputs, tables)
+        problems = [*fed.reading.problems, *fed.notes, *formula_warnings(model, sheets, feeds)]
+        # What was said of the fed rows has been said again, of their cells in the workbook.
+        said = {problem.message for problem in problems}
+        problems += [problem for problem in reading.problems if problem.message not in said]
+        return replace(fed, reading=replace(fed.reading, problems=problems))
+
+    def _save(
+        self, model: Model | None, result: Result, before: Snapshot, fed: bytes | None = None
+    ) -> Outcome:
+        if self._stop.is_set():
+            return Outcome("interrupted")
+        shown = replace(result, problems=as_reported(result.problems, in_workbook=True))
+        result.problems = as_reported(result.problems)
+        update = result_update(model, shown, datetime.now())
+        try:
+            saved = write_update(self._path, update, before, beside=False, edited=fed)
+        except Changed:
+            raise
+        except Busy as busy:
+            return self._blocked(str(busy), result.problems)
+        except (OSError, Refused) as error:
+            reason = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+            problem = Problem.error(f"{self._path.name} could not be written: {reason.rstrip('.')}.")
+            return Outcome.of(
+                Result(self._model, "error", problem.message, problems=[problem, *result.problems])
+            )
+        self.written = stamp(self._path)
+        result.output = str(saved.path)
+        result.problems += saved.problems
+        return Outcome.of(result)
+
+    def _blocked(self, reason: str, problems: list[Problem] | None = None) -> Outcome:
+        message = f"{self._path.name} is locked and was not refreshed, because {reason}."
+        result = Result(self._model, "error", message, problems=[Problem.error(message), *(problems or [])])
+        return Outcome.of(result, blocked=True)
+
+
+def _unchanged(last: Outcome, reading: Reading) -> Outcome:
+    news = {
+        "status": "unchanged",
+        "message": "Nothing has changed since the plan in the workbook was made.",
+        "problems": [asdict(problem) for problem in as_reported(reading.problems)],
+        "seconds": None,
+        "output": None,
+        "timings": {},
+    }
+    return Outcome("unchanged", last.report | news)
