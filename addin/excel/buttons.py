@@ -9,11 +9,14 @@ from contextlib import suppress
 from datetime import datetime
 from typing import TypeVar
 
+from ...models.analysis.compare import compare_reading
+from ...models.analysis.comparison import COMPARISON
 from ...models.core.inputs import Reading
 from ...models.core.log import failure_result
 from ...models.core.problem import Place, Problem, Refused
 from ...models.core.result import Result
 from ...models.core.run import solve_reading
+from ...templates.comparison import comparison_update
 from ...templates.problems_sheet import PROBLEMS, link_target
 from ...templates.results import check_update, result_update
 from ...templates.sheet import Update
@@ -34,7 +37,7 @@ def press(action: str, live: LiveBook) -> None:
     """Raises Refused for what cannot be said on the Problems sheet."""
     try:
         run = _Run(live)
-        {"check": run.check, "solve": run.solve}[action]()
+        {"check": run.check, "solve": run.solve, "compare": run.compare}[action]()
     except BaseException:
         live.end_progress()
         raise
@@ -75,6 +78,16 @@ class _Run:
         update = result_update(self.reading.model, result, datetime.now())
         self._finish(update, result.problems, verdict, SUMMARY if result.has_plan else PROBLEMS)
 
+    def compare(self) -> None:
+        comparison = self._watched(
+            lambda progress, stop: compare_reading(self.reading, progress=progress, stop=stop)
+        )
+        comparison.problems.extend(self._edits())
+        update = comparison_update(self.reading.model, comparison, datetime.now())
+        self._finish(
+            update, comparison.problems, comparison.message, PROBLEMS if comparison.failure else COMPARISON
+        )
+
     def _watched(self, work: Callable[[Callable[[object], None], threading.Event], _T]) -> _T:
         """The work has its own thread, so that a busy Excel holds up neither its deadline nor Stop."""
         stop, latest = threading.Event(), ["starting"]
@@ -88,7 +101,7 @@ class _Run:
             running, is_open = pool.submit(work, progress, stop), True
             while wait([running], _TICK_SECONDS).not_done:
                 self.slow = True
-                advice = "Stopping." if stop.is_set() else "Stop keeps the best plan."
+                advice = "Stopping." if stop.is_set() else "Stop keeps what was found."
                 is_open = is_open and self.live.show_progress(f"Planbook: {latest[0]}. {advice}")
                 if asked_to_stop() or not is_open:
                     stop.set()

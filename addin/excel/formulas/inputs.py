@@ -63,7 +63,7 @@ def read_pairs(model: Model, pairs: Sequence[Argument]) -> Reading:
     limit = _Setting("Time limit", TIME_LIMIT, Place())
     if not any(one.key == limit.key and one.value is not None for one in rows):
         rows = [*(one for one in rows if one.key != limit.key), limit]
-    block = [["Setting", "Value"], *([one.name, one.value] for one in rows)]
+    block: list[list[Value]] = [["Setting", "Value"], *([one.name, one.value] for one in rows)]
     # No sheet can have this name, so a problem that carries it is one of ours to place.
     joined = RawSheet.from_rows("[Settings]", block, stands_for=SETTINGS.name)
     reading = read_sheets([joined, *sheets], model)

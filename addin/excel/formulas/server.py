@@ -20,4 +20,4 @@ def evaluate(name, notes, *values):  # type: ignore[no-untyped-def]
 def serve(class_id: str) -> None:
     tame_xlwings()
     warm_up()
-    xlwings.serve(class_id)
+    xlwings.serve(class_id)  # type: ignore[call-arg, unused-ignore]

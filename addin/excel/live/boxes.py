@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from ...files.graft.markup import Box
-
-_ADDRESS_LIMIT = 250  # Range() takes 255 characters.
 
 
 def parsed(address: str) -> Box:
@@ -52,16 +50,18 @@ def overlaps(boxes: Iterable[Box], others: Iterable[Box]) -> list[Box]:
     ]
 
 
-def unions(boxes: Iterable[Box]) -> Iterator[str]:
-    """Addresses such as "A1,C3:D4" that together cover the boxes."""
-    address = ""
+def joined(boxes: Iterable[Box]) -> list[Box]:
+    """Each box joins the one before it where it continues it to the right."""
+    found: list[Box] = []
     for box in boxes:
-        if len(address) + len(box.spelt()) >= _ADDRESS_LIMIT:
-            yield address
-            address = ""
-        address += ("," if address else "") + box.spelt()
-    if address:
-        yield address
+        if found and (found[-1].top, found[-1].bottom, found[-1].right + 1) == (
+            box.top,
+            box.bottom,
+            box.left,
+        ):
+            box = box._replace(left=found.pop().left)
+        found.append(box)
+    return found
 
 
 def _around(box: Box, hole: Box) -> list[Box]:

@@ -85,7 +85,7 @@ class LiveBook:
 
         def look() -> LiveBook:
             apps: Iterable[xlwings.App] = xlwings.apps
-            if windows := sys.modules.get("xlwings._xlwindows"):
+            if window and (windows := sys.modules.get("xlwings._xlwindows")):
                 apps = [xlwings.App(impl=windows.App(xl=window))]
             for app in apps:
                 try:

@@ -12,7 +12,7 @@ from ....templates.sheet import Cell, Style, Value
 from ...files.graft.markup import Box, reference
 from ...files.graft.tables import Placed
 from ...files.graft.values import plain
-from .boxes import unions
+from .boxes import joined
 from .connection import LiveBook
 
 _ALIGNMENTS = {None: None, "left": -4131, "center": -4108, "right": -4152, "top": -4160}
@@ -73,10 +73,10 @@ def style(live: LiveBook, sheet: str, grids: Sequence[Placed], cells: Sequence[C
         "style",
         sheet,
         (
-            [address, *_fields(look)]
+            [box, *_fields(look)]
             for layer in (below, above)
             for look, boxes in layer.items()
-            for address in unions(boxes)
+            for box in joined(boxes)
         ),
     )
 

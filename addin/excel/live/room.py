@@ -44,7 +44,7 @@ class Room:
             self.problems.append(moved_warning(self.sheet.name, whole, whole.shifted(0, across), why))
 
     def vacate(self, needed: Sequence[Box], ours: Sequence[Box], our_tables: Collection[str]) -> None:
-        """Move whatever lies in the `needed` boxes. In those that are `ours`, only formulas are the user's."""
+        """Move whatever lies in the `needed` boxes. In `ours`, only formulas are the user's."""
         name = self.sheet.name
         free = disjoint(without(needed, ours))
         boxes = [parsed(one[0]) for one in self.live.on_boxes("filled", name, free)]

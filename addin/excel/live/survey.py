@@ -1,4 +1,4 @@
-"""An open workbook's sheets, tables and names, and a copy of them that the file writer's rules can work on."""
+"""An open workbook's sheets, tables and names, and a copy of them for the file writer's rules."""
 
 from __future__ import annotations
 

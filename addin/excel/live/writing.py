@@ -141,10 +141,10 @@ class _SheetWriter:
             room.vacate(needed + before.boxes, ours, [table.name for table in before.tables])
             live.ask("drop charts", name, [[marks.CHART]])
             live.ask("drop table", name, ([table.name] for table in placement.retired))
-            live.on_boxes("reset rows", name, before.boxes)
             kept = [one.old.box._replace(bottom=one.old.box.top) for one in grids if one.old]
             theirs = [box._replace(top=box.top - 1) for box in users]
             self._clear(without(before.boxes, kept + users), without(needed, ours + theirs))
+            live.on_boxes("reset rows", name, before.boxes)
             self._resize(room, [one for one in grids if one.old])
             # What a table has let go of is cleared only now: inside it, Excel would invent a header.
             self._clear(without(kept + users, [one.body for one in grids if one.old]))

@@ -9,7 +9,7 @@ Public Function PlanbookFormula(ByVal formulaName As String, given As Variant, m
     fixed = UBound(given) + 1
     ReDim values(0 To fixed + UBound(more) + 2)
     For i = 0 To UBound(values) - 2
-        Answer "argument"
+        Answer Array("argument")
         If i < fixed Then values(i + 2) = Plain(given(i)) Else values(i + 2) = Plain(more(i - fixed))
     Next i
     values(0) = formulaName
@@ -59,7 +59,7 @@ Private Function Noted(ByVal cells As Object) As Object
         lastColumn = Within(used.Column + used.Columns.Count - cells.Column, cells.Columns.Count)
         Set cells = cells.Resize(lastRow, lastColumn)
     End If
-    Answer "range", cells.Worksheet.Name, cells.Address, Flag(cells.Worksheet.Parent.Date1904)
+    Answer Array("range", cells.Worksheet.Name, cells.Address, Flag(cells.Worksheet.Parent.Date1904))
     TellRuns cells, "format"
     TellRuns cells, "merge"
     Set Noted = cells
@@ -77,7 +77,7 @@ Private Function WithHeader(ByVal cells As Object) As Object
     On Error GoTo NoTable
     If cells.Address = cells.ListObject.DataBodyRange.Address And cells.ListObject.ShowHeaders Then
         Set WithHeader = cells.Offset(-1, 0).Resize(cells.Rows.Count + 1)
-        Answer "header"
+        Answer Array("header")
     End If
 NoTable:
 End Function

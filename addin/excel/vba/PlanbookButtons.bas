@@ -67,7 +67,7 @@ End Function
 Public Sub ShowStatus(ByVal text As String, ByVal seconds As Long)
     Application.StatusBar = text
     mLastStatus = text
-    mShownUntil = Now + TimeSerial(0, 0, seconds)
+    mShownUntil = Now + seconds / 86400
     On Error Resume Next
     Application.OnTime mShownUntil + TimeSerial(0, 0, 1), "'" & ThisWorkbook.Name & "'!PlanbookClearStatus"
 End Sub

@@ -5,8 +5,8 @@
 Option Explicit
 Option Private Module
 
-Private mAnswers() As String
-Private mCount As Long
+Private mEarlier As String
+Private mLatest As String
 
 Public Function PlanbookCall(ByVal action As String, ByVal bookName As String, ByVal sheetName As String, _
         ByVal orders As String) As String
@@ -40,7 +40,7 @@ Private Sub Obey(ByVal action As String, book As Object, sheet As Object, fields
         Case "names": TellNames book, fields(0)
         Case "tables": TellTables book
         Case "layout": TellLayout sheet
-        Case "used": Answer sheet.UsedRange.Address
+        Case "used": Answer Array(sheet.UsedRange.Address)
         Case "filled": TellFilled sheet.Range(fields(0))
         Case "formulas": TellRuns sheet.Range(fields(0)), "formula"
         Case "merges": TellRuns sheet.Range(fields(0)), "merge"
@@ -73,25 +73,21 @@ Private Sub Obey(ByVal action As String, book As Object, sheet As Object, fields
 End Sub
 
 Public Sub BeginAnswers()
-    ReDim mAnswers(0 To 63)
-    mCount = 0
+    mEarlier = ""
+    mLatest = ""
 End Sub
 
-Public Sub Answer(ParamArray fields() As Variant)
-    Dim i As Long, record As String
-    For i = 0 To UBound(fields)
-        If i > 0 Then record = record & Chr$(31)
-        record = record & fields(i)
-    Next i
-    mCount = mCount + 1
-    If mCount > UBound(mAnswers) Then ReDim Preserve mAnswers(0 To 2 * mCount)
-    mAnswers(mCount) = record
+' In two steps, because each addition copies the whole text.
+Public Sub Answer(fields As Variant)
+    mLatest = mLatest & Chr$(30) & Join(fields, Chr$(31))
+    If Len(mLatest) > 20000 Then
+        mEarlier = mEarlier & mLatest
+        mLatest = ""
+    End If
 End Sub
 
-' Every record follows a separator.
 Public Function Answers() As String
-    ReDim Preserve mAnswers(0 To mCount)
-    Answers = Join(mAnswers, Chr$(30))
+    Answers = mEarlier & mLatest
 End Function
 
 ' As text, True would be in the user's language.

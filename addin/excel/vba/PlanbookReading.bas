@@ -6,29 +6,29 @@ Private Const LARGE_BLOCK As Double = 200000
 
 Public Sub TellSelection()
     On Error Resume Next
-    Answer ActiveWorkbook.Name, ActiveSheet.Name
-    Answer ActiveCell.Address
+    Answer Array(ActiveWorkbook.Name, ActiveSheet.Name)
+    Answer Array(ActiveCell.Address)
 End Sub
 
 Public Sub TellSheets(book As Object)
     Dim sheet As Object
-    Answer "book", Flag(book.Date1904), Flag(book.ProtectStructure)
+    Answer Array("book", Flag(book.Date1904), Flag(book.ProtectStructure))
     For Each sheet In book.Sheets
-        Answer "tab", sheet.Name
+        Answer Array("tab", sheet.Name)
     Next sheet
     For Each sheet In book.Worksheets
-        Answer "worksheet", sheet.Name, Flag(sheet.ProtectContents)
+        Answer Array("worksheet", sheet.Name, Flag(sheet.ProtectContents))
     Next sheet
 End Sub
 
 Public Sub TellNames(book As Object, ByVal prefix As String)
     Dim sheet As Object, defined As Object
     For Each defined In book.Names
-        Answer "", LocalName(defined), ""
+        Answer Array("", LocalName(defined), "")
     Next defined
     For Each sheet In book.Worksheets
         For Each defined In sheet.Names
-            If InStr(LocalName(defined), prefix) = 1 Then Answer sheet.Name, LocalName(defined), defined.RefersTo
+            If InStr(LocalName(defined), prefix) = 1 Then Answer Array(sheet.Name, LocalName(defined), defined.RefersTo)
         Next defined
     Next sheet
 End Sub
@@ -45,8 +45,8 @@ Public Sub TellTables(book As Object)
             For Each column In table.ListColumns
                 headers = headers & Chr$(31) & column.Name
             Next column
-            Answer sheet.Name, table.Name, table.Range.Address, Flag(table.ShowHeaders), _
-                Flag(table.ShowTotals) & headers
+            Answer Array(sheet.Name, table.Name, table.Range.Address, Flag(table.ShowHeaders), _
+                Flag(table.ShowTotals) & headers)
         Next table
     Next sheet
 End Sub
@@ -54,7 +54,7 @@ End Sub
 Public Sub TellPivots(sheet As Object)
     Dim pivot As Object
     For Each pivot In sheet.PivotTables
-        Answer pivot.TableRange2.Address
+        Answer Array(pivot.TableRange2.Address)
     Next pivot
 End Sub
 
@@ -73,7 +73,7 @@ Private Sub TellBlocks(ByVal cells As Object)
         TellBlocks Half(block, block.Rows.Count > block.Columns.Count, False)
         Exit Sub
     End If
-    Answer "block", block.Address, CStr(CountFilled(block))
+    Answer Array("block", block.Address, CStr(CountFilled(block)))
     TellErrors block
     TellRuns block, "format"
     TellRuns block, "merge"
@@ -81,7 +81,7 @@ Private Sub TellBlocks(ByVal cells As Object)
 End Sub
 
 Public Sub TellFilled(ByVal cells As Object)
-    If CountFilled(cells) > 0 Then Answer Trimmed(cells).Address
+    If CountFilled(cells) > 0 Then Answer Array(Trimmed(cells).Address)
 End Sub
 
 Private Function CountFilled(ByVal cells As Object) As Double
@@ -140,7 +140,7 @@ Public Sub TellRuns(ByVal cells As Object, ByVal kind As String)
             found = cells.NumberFormat
             If Not IsNull(found) Then
                 If found <> "" Or alone Then
-                    If found <> "General" Then Answer kind, cells.Address, found
+                    If found <> "General" Then Answer Array(kind, cells.Address, found)
                     Exit Sub
                 End If
             End If
@@ -154,9 +154,9 @@ Public Sub TellRuns(ByVal cells As Object, ByVal kind As String)
         TellRuns Half(cells, cells.Columns.Count = 1, True), kind
         TellRuns Half(cells, cells.Columns.Count = 1, False), kind
     ElseIf kind = "merge" Then
-        Answer kind, cells.MergeArea.Address
+        Answer Array(kind, cells.MergeArea.Address)
     ElseIf kind = "formula" Then
-        Answer kind, cells.Address, cells.FormulaR1C1
+        Answer Array(kind, cells.Address, cells.FormulaR1C1)
     End If
 End Sub
 
@@ -169,7 +169,7 @@ Private Sub TellErrors(ByVal block As Object)
     For column = 1 To UBound(values, 2)
         For row = 1 To UBound(values, 1)
             If IsError(values(row, column)) Then
-                Answer "error", top + row, first + column, ErrorText(values(row, column))
+                Answer Array("error", top + row, first + column, ErrorText(values(row, column)))
             End If
         Next row
     Next column
@@ -205,6 +205,6 @@ Private Sub TellHidden(ByVal column As Object)
     Dim row As Long, sheet As Object
     Set sheet = column.Worksheet
     For row = column.Row To column.Row + column.Rows.Count - 1
-        If sheet.Rows(row).Hidden Then Answer "hidden", row
+        If sheet.Rows(row).Hidden Then Answer Array("hidden", row)
     Next row
 End Sub

@@ -73,13 +73,12 @@ End Sub
 
 Public Sub ResetRows(ByVal rows As Object)
     rows.Hidden = False
-    rows.RowHeight = rows.Worksheet.StandardHeight
+    rows.AutoFit
 End Sub
 
 ' Fields: cells, number format, size, bold, italic, underline, colour, fill, border, horizontal, vertical,
 ' wrap, indent. An empty field leaves the Normal style's value.
 Public Sub StyleCells(ByVal cells As Object, fields As Variant)
-    Dim area As Object
     If fields(1) <> "" Then cells.NumberFormat = fields(1)
     cells.Font.Size = Val(fields(2))
     cells.Font.Bold = (fields(3) = "1")
@@ -88,10 +87,8 @@ Public Sub StyleCells(ByVal cells As Object, fields As Variant)
     If fields(6) <> "" Then cells.Font.Color = Val(fields(6))
     If fields(7) <> "" Then cells.Interior.Color = Val(fields(7))
     If fields(8) <> "" Then
-        For Each area In cells.Areas
-            Underline area.Borders(xlEdgeBottom), Val(fields(8))
-            If area.Rows.Count > 1 Then Underline area.Borders(xlInsideHorizontal), Val(fields(8))
-        Next area
+        Underline cells.Borders(xlEdgeBottom), Val(fields(8))
+        If cells.Rows.Count > 1 Then Underline cells.Borders(xlInsideHorizontal), Val(fields(8))
     End If
     If fields(9) <> "" Then cells.HorizontalAlignment = CLng(Val(fields(9)))
     If fields(10) <> "" Then cells.VerticalAlignment = CLng(Val(fields(10)))
