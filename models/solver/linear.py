@@ -12,6 +12,7 @@ from ..core.result import Plan
 from .engine import Solution, SolverFailure, Tuning, open_engine
 from .program import Floats, Infeasible, Program, compile_model
 from .search import Search
+from .units import restate, without_prohibitive_costs
 
 
 def solve_linear(
@@ -31,34 +32,44 @@ def solve_program(
     start: Floats | None = None,
 ) -> None:
     """The same for a compiled program. It must be the whole problem, since its bound counts as proof."""
-    tuning = tuning or Tuning()
+    restated = restate(program)
+    start = None if start is None else start / restated.amounts
 
-    def offer(objective: float, values: Floats) -> None:
-        def make_plan() -> Plan | None:
-            exact = polish(program, values, search.options.solver)
-            return None if exact is None else report(exact)
+    def solve(stated: Program, tuning: Tuning) -> Solution:
+        def offer(_: float, values: Floats) -> None:
+            def make_plan() -> Plan | None:
+                exact = polish(stated, values, search.options.solver)
+                return None if exact is None else report(exact * restated.amounts)
 
-        search.offer(objective, make_plan)
+            search.offer(float(program.costs @ (values * restated.amounts)) + program.offset, make_plan)
 
-    def solve(tuning: Tuning) -> Solution:
-        engine = open_engine(program, search.options.solver, tuning)
-        if not program.integer.any():
-            return engine.solve_lp(search.remaining)
-        # Slightly inside the gap asked for, since GLPK's log rounds the bound.
-        return engine.solve_mip(search.remaining, search.options.gap * 0.999, start, offer, search.prove)
+        def prove(bound: float) -> None:
+            search.prove(bound * restated.money)
 
-    try:
-        solution = solve(tuning)
-    except SolverFailure:  # Cuts and scaling are the usual causes.
-        solution = solve(replace(tuning, cuts=(), scale=not tuning.scale))
-    if solution.outcome == "infeasible":
-        raise Infeasible
-    if solution.outcome == "unbounded":
-        raise SolverFailure("the model is unbounded")
-    if solution.objective is not None and solution.values is not None:
-        offer(solution.objective, solution.values)
-    if solution.bound is not None:
-        search.prove(solution.bound)
+        engine = open_engine(stated, search.options.solver, tuning)
+        if program.integer.any():
+            # Slightly inside the gap asked for, since GLPK's log rounds the bound.
+            solution = engine.solve_mip(search.remaining, search.options.gap * 0.999, start, offer, prove)
+        else:
+            solution = engine.solve_lp(search.remaining)
+        if solution.outcome == "infeasible":
+            raise Infeasible
+        if solution.outcome == "unbounded":
+            raise SolverFailure("the model is unbounded")
+        if solution.objective is not None and solution.values is not None:
+            offer(solution.objective, solution.values)
+        if solution.bound is not None:
+            prove(solution.bound)
+        return solution
+
+    tuning, milder = tuning or Tuning(), without_prohibitive_costs(restated.program)
+    for stated in (milder, restated.program):
+        try:
+            solution = solve(stated, tuning)
+        except SolverFailure:  # Cuts and scaling are the usual causes.
+            solution = solve(stated, replace(tuning, cuts=(), scale=not tuning.scale))
+        if solution.values is None or not solution.values[milder.costs != restated.program.costs].any():
+            return
 
 
 def polish(program: Program, values: Floats, solver: str = "glpk") -> Floats | None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...solver.program import Floats
 from ...solver.small_lp import SmallLp
+from ...solver.units import PROHIBITIVE
 from .knapsacks import Knapsacks, Placed, as_placed
 
 # An order's columns are added when it is first tried. Closed ones slow GLPK too, so they are shed at times.
@@ -30,12 +31,14 @@ class ProductLp:
         ):
             self._knapsacks.setdefault(order, []).append(slice(start, stop))
         self._scale = float(packed.cheapest[first_need:end_need].mean()) or 1.0
+        self._ceiling = PROHIBITIVE
         self._reset()
 
     def _reset(self) -> None:
         self._lp = SmallLp([1.0] * self._needs)
         self._columns: dict[int, list[int]] = {}
         self._arcs: list[int] = []
+        self._cut_down: list[int] = []
         self._placed: Placed = frozenset()
 
     def cost(self, placed: Placed) -> float:
@@ -49,7 +52,13 @@ class ProductLp:
                 self._columns[order] = self._add(order)
             self._lp.switch(self._columns[order], True)
         self._placed = placed
-        return self._lp.solve() * self._scale
+        cost = self._lp.solve() * self._scale
+        if self._cut_down and cost < math.inf and np.array(self._lp.values())[self._cut_down].max() > 0:
+            # A prohibitive arc is needed after all, so it must count at its real cost.
+            self._ceiling = math.inf
+            self._reset()
+            return self.cost(placed)
+        return cost
 
     def shares(self) -> tuple[list[int], list[float]]:
         """The arcs of the last solve, and the share of its need that each serves."""
@@ -60,12 +69,11 @@ class ProductLp:
         for arcs in self._knapsacks.get(order, ()):
             loads = packed.load[arcs].tolist()
             limit = self._lp.add_limit(1.0) if sum(loads) > 1 else 0
-            for cost, need, load in zip(
-                packed.cost[arcs].tolist(), packed.need[arcs].tolist(), loads, strict=True
-            ):
-                columns.append(
-                    self._lp.add_column(cost / self._scale, need - self._first_need + 1, limit, load)
-                )
+            rows = (packed.need[arcs] - self._first_need + 1).tolist()
+            for cost, row, load in zip((packed.cost[arcs] / self._scale).tolist(), rows, loads, strict=True):
+                columns.append(self._lp.add_column(min(cost, self._ceiling), row, limit, load))
+                if cost > self._ceiling:
+                    self._cut_down.append(columns[-1] - 1)
             self._arcs += range(arcs.start, arcs.stop)
         return columns
 
