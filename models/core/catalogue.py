@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from .declaration import Model
 from .problem import Refused
 
-MODEL_NAMES = ("perishables", "distribution", "product-mix", "uo2-supply", "batch-plant")
+MODEL_NAMES = ("perishables", "distribution", "product-mix", "uo2-supply", "closed-loop", "batch-plant")
 
 
 def find_model(name: str) -> Model:

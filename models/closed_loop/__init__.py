@@ -1,0 +1,27 @@
+"""Buying, making, delivering and recycling, with truck routes."""
+
+from ..core.declaration import Model
+from . import tables
+from .calculators import CALCULATORS
+from .input_rules import RULES
+
+MODEL = Model(
+    name="closed-loop",
+    package=__name__,
+    title="Closed-loop supply chain",
+    decides=(
+        "What to buy, make and recycle in each period, what to keep in stock, and which trucks to send on "
+        "which routes, so that every customer's demand is met at the least total cost."
+    ),
+    source=(
+        "S. Rodríguez, L. Zeballos and R. Dondo, Un enfoque de descomposición para optimizar los flujos "
+        "directos e inversos en las cadenas de suministro"
+    ),
+    objective=tables.OBJECTIVE,
+    settings=tables.SETTINGS,
+    inputs=tables.INPUTS,
+    rules=RULES,
+    results=tables.RESULTS,
+    figures=tables.FIGURES,
+    calculators=CALCULATORS,
+)

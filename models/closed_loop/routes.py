@@ -1,0 +1,89 @@
+"""Every route that a plan may use, where there are few enough to list."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import permutations
+from math import comb, factorial
+
+import numpy as np
+
+from .network import Floats, Ints, Network, Route
+from .tours import shortest_tours
+
+MOST_LISTED = 150_000
+
+
+@dataclass(frozen=True)
+class RouteList:
+    """One fleet's routes from one plant: the user's, or each set of stops in its shortest order.
+
+    `stops` has a row for each route, filled up with -1.
+    """
+
+    fleet: int
+    plant: int
+    stops: Ints
+    costs: Floats
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    def route(self, row: int) -> Route:
+        return Route(self.fleet, self.plant, tuple(site for site in self.stops[row].tolist() if site >= 0))
+
+    def routes(self) -> list[Route]:
+        return [self.route(row) for row in range(len(self))]
+
+
+def count_routes(network: Network, fleet: int, ordered: bool = False) -> int:
+    """The sets of stops from all plants, or with `ordered` all their orders where those can matter."""
+    if network.given is not None:
+        return sum(route.fleet == fleet for route in network.given)
+    trucks = network.fleets[fleet]
+    return len(network.plants) * sum(
+        comb(len(trucks.sites), size) * (factorial(size) if ordered and trucks.per_leg else 1)
+        for size in range(1, min(trucks.max_stops, 30) + 1)
+    )
+
+
+def can_list(network: Network, fleet: int) -> bool:
+    return network.given is not None or count_routes(network, fleet) <= MOST_LISTED
+
+
+def list_routes(network: Network, fleet: int, plant: int) -> RouteList:
+    trucks = network.fleets[fleet]
+    most = trucks.max_stops
+    if network.given is not None:
+        routes = [route for route in network.given if route[:2] == (fleet, plant)]
+        rows = [route.stops + (-1,) * (most - len(route.stops)) for route in routes]
+        costs = np.array([network.cost(route) for route in routes])
+        return RouteList(fleet, plant, np.array(rows, dtype=int).reshape(-1, most), costs)
+    points = np.array([plant, *trucks.sites])
+    orders, lengths = zip(*shortest_tours(network.distance[np.ix_(points, points)], most), strict=True)
+    stops = [
+        np.pad(points[order + 1], ((0, 0), (0, most - order.shape[1])), constant_values=-1)
+        for order in orders
+    ]
+    costs = trucks.trip_cost + trucks.distance_cost * np.concatenate(lengths)
+    return RouteList(fleet, plant, np.concatenate(stops), costs)
+
+
+def has_other_orders(network: Network, route: Route) -> bool:
+    """Whether a listed route stands for orders of its stops that may be longer, but carry more."""
+    return network.given is None and network.order_matters(route)
+
+
+def orders_of(route: Route) -> list[Route]:
+    return [route._replace(stops=stops) for stops in permutations(route.stops)]
+
+
+def all_routes(network: Network) -> list[Route]:
+    """Enough routes to hold a best plan: one order of each set of stops, or all where the order matters."""
+    return [
+        order
+        for fleet in range(len(network.fleets))
+        for plant in network.plants
+        for route in list_routes(network, fleet, plant).routes()
+        for order in (orders_of(route) if has_other_orders(network, route) else [route])
+    ]

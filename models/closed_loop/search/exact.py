@@ -1,0 +1,183 @@
+"""Branch and bound over every route, which is how small inputs are proved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ...solver.engine import OnBound, SolverFailure, Tuning, open_engine
+from ...solver.program import Infeasible, Program
+from ...solver.search import Search
+from ..network import COLLECT, DROP, Floats, Network, Route
+from ..routes import has_other_orders, list_routes, orders_of
+from ..schedule import Decisions
+from .cuts import Cuts
+from .limits import Limits
+from .matrix import everywhere
+from .skeleton import Skeleton
+
+TUNING = Tuning(branching="pseudocost", cuts=("mir",))
+_CUT_ROUNDS = 12
+_MOST_STOPS_ORDERED = 6
+
+
+class RouteMilp:
+    """The tightened MILP over some routes.
+
+    A `loose` route stands for every order of its stops: it has the length of the shortest, and its drops and
+    its pickups each get the whole truck.
+    """
+
+    def __init__(self, network: Network, limits: Limits, routes: Sequence[Route], loose: set[Route]) -> None:
+        self.routes = routes
+        self.skeleton = skeleton = Skeleton(network, limits, integer=True)
+        self.sent = skeleton.matrix.columns(
+            everywhere(len(routes), network.periods),
+            np.array([network.cost(route) for route in routes])[:, None],
+            0.0,
+            np.array([self._most_trucks(route) for route in routes])[:, None],
+            integer=True,
+        )
+        for route, sent in zip(routes, self.sent, strict=True):
+            self._add_route(route, sent, route in loose)
+
+    def _most_trucks(self, route: Route) -> float:
+        fleet = self.skeleton.network.fleets[route.fleet]
+        room = self.skeleton.limits.site_room[:, route.stops].sum(axis=(1, 2)).max()
+        return float(min(fleet.vehicles, 1.0 if fleet.one_visit else np.inf, np.ceil(room / fleet.capacity)))
+
+    def _add_route(self, route: Route, sent: np.ndarray, loose: bool) -> None:
+        skeleton = self.skeleton
+        matrix, network = skeleton.matrix, skeleton.network
+        place, stops = network.plants.index(route.plant), list(route.stops)
+        capacity = network.fleets[route.fleet].capacity
+        matrix.put(skeleton.truck_rows[place, route.fleet], sent, -1.0)
+        matrix.put(skeleton.visit_rows[place, stops], sent, -1.0)
+        load_rows, room = (
+            skeleton.load_rows[place, stops],
+            skeleton.limits.site_room[:, stops].transpose(1, 2, 0),
+        )
+        loads = matrix.columns((load_rows >= 0) & (room > 0), 0.0, 0.0, np.inf)
+        matrix.put(load_rows, loads, -1.0)
+        small = matrix.rows((loads >= 0) & (room < capacity), -np.inf, 0.0)
+        matrix.put(small, loads, 1.0)
+        matrix.put(small, sent, -np.minimum(room, capacity))
+        legs = (
+            [[(site, action) for site in stops] for action in (DROP, COLLECT)]
+            if loose
+            else network.legs(route)
+        )
+        for leg in filter(None, legs):
+            aboard = tuple(np.array([(stops.index(site), action) for site, action in leg]).T)
+            rows = matrix.rows(room[aboard].sum(axis=0) >= capacity, -np.inf, 0.0)
+            matrix.put(rows, loads[aboard], 1.0)
+            matrix.put(rows, sent, -capacity)
+
+    def tightened(self, search: Search) -> Program:
+        """The program with the cuts that bind at its root."""
+        program = self.skeleton.matrix.program()
+        engine = open_engine(replace(program, integer=np.zeros_like(program.integer)), search.options.solver)
+        cuts = Cuts(self.skeleton)
+        found, sides = sparse.csr_array((0, len(program.costs))), np.zeros(0)
+        for done in range(_CUT_ROUNDS + 1):
+            solution = engine.solve_lp(search.remaining)
+            if solution.outcome == "infeasible":
+                raise Infeasible
+            if solution.bound is None or solution.values is None:
+                return program
+            search.prove(solution.bound)
+            rows, least = cuts.broken_by(solution.values)
+            if done == _CUT_ROUNDS or not len(least):
+                break
+            engine.add_rows(rows, least, np.inf)
+            found, sides = sparse.vstack([found, rows], format="csr"), np.append(sides, least)
+        assert solution.values is not None
+        binding = np.flatnonzero(found @ solution.values - sides <= 1e-6 * (1 + np.abs(sides)))
+        return replace(
+            program,
+            matrix=sparse.vstack([program.matrix, found[binding]]),
+            row_lower=np.append(program.row_lower, sides[binding]),
+            row_upper=np.append(program.row_upper, np.full(len(binding), np.inf)),
+        )
+
+    def values_of(self, decisions: Decisions) -> Floats:
+        """The integer columns for these decisions, where a missing order is replaced by a listed one."""
+        skeleton = self.skeleton
+        values = np.zeros(skeleton.matrix.width)
+        values[skeleton.runs] = decisions.running
+        number = {_unordered(route): row for row, route in enumerate(self.routes)}
+        exact = {route: row for row, route in enumerate(self.routes)}
+        for (route, period), count in decisions.trucks.items():
+            place = skeleton.network.plants.index(route.plant)
+            values[self.sent[exact.get(route, number[_unordered(route)]), period]] += count
+            values[skeleton.trucks[place, route.fleet, period]] += count
+            values[skeleton.visits[place, list(route.stops), period]] += count
+        return values
+
+    def decisions_of(self, values: Floats) -> Decisions:
+        sent = np.round(values[self.sent]).astype(int)
+        trucks = {
+            (self.routes[row], period): int(sent[row, period]) for row, period in np.argwhere(sent).tolist()
+        }
+        return Decisions(values[self.skeleton.runs] > 0.5, trucks)
+
+
+def prove(
+    network: Network,
+    limits: Limits,
+    search: Search,
+    best: Callable[[], Decisions | None],
+    consider: Callable[[Decisions], None],
+    on_bound: OnBound,
+) -> None:
+    """Solve to the gap asked for, starting from `best()`. `consider` gets each solution, drivable or not.
+
+    Sets of stops start loose, which is a relaxation. Those that its optimum uses are then replaced by all
+    their orders, until the optimum can be driven.
+    """
+    routes = [
+        route
+        for fleet in range(len(network.fleets))
+        for plant in network.plants
+        for route in list_routes(network, fleet, plant).routes()
+    ]
+    loose = {route for route in routes if has_other_orders(network, route)}
+
+    def on_plan(objective: float, values: Floats) -> None:
+        consider(milp.decisions_of(values))
+
+    while not search.finished:
+        milp = RouteMilp(network, limits, routes, loose)
+        program, known = milp.tightened(search), best()
+        start = milp.values_of(known) if known else None
+        # Slightly inside the gap asked for, since GLPK's log rounds the bound.
+        arguments = search.options.gap * 0.999, start, on_plan, on_bound
+        try:
+            solution = open_engine(program, search.options.solver, TUNING).solve_mip(
+                search.remaining, *arguments
+            )
+        except SolverFailure:  # Cuts and scaling are the usual causes.
+            plain = replace(TUNING, cuts=(), scale=False)
+            solution = open_engine(program, search.options.solver, plain).solve_mip(
+                search.remaining, *arguments
+            )
+        if solution.outcome == "infeasible" and not known:
+            raise Infeasible
+        if solution.values is None:
+            return
+        decisions = milp.decisions_of(solution.values)
+        consider(decisions)
+        if solution.bound is not None:
+            search.prove(solution.bound)
+        used = {route for route in loose & set(decisions.routes) if len(route.stops) <= _MOST_STOPS_ORDERED}
+        if not used:
+            return
+        loose -= used
+        routes = [order for route in routes for order in (orders_of(route) if route in used else [route])]
+
+
+def _unordered(route: Route) -> Route:
+    return route._replace(stops=tuple(sorted(route.stops)))

@@ -1,0 +1,233 @@
+"""Simulated annealing on the setups and trucks, one region at a time."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import islice
+from random import Random
+
+import numpy as np
+
+from ..network import Floats, Network
+from ..routes import count_routes, list_routes
+from ..schedule import Decisions, Schedule, Trip
+from .first_plan import SlopeScaling
+from .flows import Flows, Trial
+from .limits import Limits
+from .matrix import Region
+from .moves import Moves
+from .router import Router
+
+_MOST_PRICED = 3000
+_SCALING_ROUNDS = 5
+_HOT, _COLD = 0.25, 0.02
+_HEAT_PER_TRIAL = 0.003
+_MOST_SOLVES = 1500
+_REGION_ROWS = 900
+_REGION_PERIODS = 7
+_TRIALS_IN_A_REGION = 300
+_GENEROUS = 0.1
+
+
+class Improver:
+    """Holds the plan that the annealing stands at, and tells `found` of each new best one.
+
+    Its steps depend on the seed and never on the clock, which only ends them.
+    """
+
+    def __init__(
+        self, network: Network, limits: Limits, solver: str, seed: int, found: Callable[[Schedule], None]
+    ) -> None:
+        self.network, self.limits, self.solver, self._found = network, limits, solver, found
+        self.router, self._random = Router(network), Random(seed)
+        self.best: Schedule | None = None
+        self.current: Schedule | None = None
+        self._lists = {
+            (fleet, plant): list_routes(network, fleet, plant)
+            for fleet in range(len(network.fleets))
+            for plant in network.plants
+            if network.given is not None or count_routes(network, fleet) <= _MOST_PRICED
+        }
+        self._tried: Counter[str] = Counter()
+        self._gained: Counter[str] = Counter()
+        self._whole: Flows | None = None
+        self._scaling: SlopeScaling | None = None
+        self._proposed: list[Trip] = []
+        self.trials = self._starts = 0
+
+    def take(self, schedule: Schedule) -> None:
+        """Stand at this plan."""
+        self.current = schedule
+        if self.best is None or schedule.cost < self.best.cost * (1 - 1e-10):
+            self.best = schedule
+            self._found(schedule)
+
+    def propose(self, trips: list[Trip]) -> None:
+        """Have moves try these trips."""
+        self._proposed += trips
+        for route, _ in trips:
+            self.router.cost(route)
+
+    def begin(self, deadline: float) -> bool:
+        """Try for a first plan. Raises Infeasible where even the LP without routes has no solution."""
+        self._scaling = self._scaling or SlopeScaling(self.network, self.limits, self.router, self.solver)
+        noise = np.random.default_rng(self._random.randrange(2**32))
+        rounds = list(islice(self._scaling.rounds(deadline, noise), _SCALING_ROUNDS))
+        self._starts += 1
+        if rounds:
+            decisions = min(rounds, key=lambda entry: entry[0])[1]
+            if schedule := self.repair(decisions, 200 * self._starts, deadline):
+                self.take(schedule)
+        return self.best is not None
+
+    def trials_in(self, seconds: float) -> int:
+        """A rough guess."""
+        return int(300 * seconds)
+
+    def heat_for(self, trials: int) -> Callable[[float], float]:
+        """The temperature by the share of the trials done. It starts only as high as there is time for."""
+        assert self.best
+        decisions = self.best.decisions
+        count = max(int(decisions.running.sum()) + len(decisions.trucks), 1)
+        step = self.fixed_cost(decisions) / count
+        hot = min(_HOT, _HEAT_PER_TRIAL * trials / count)
+        cold = min(_COLD, hot / 4)
+        return lambda progress: step * hot * (cold / hot) ** progress if hot else 0.0
+
+    def complete(self, decisions: Decisions, deadline: float) -> Schedule | None:
+        """The best quantities for these decisions, if they allow a plan."""
+        flows = Flows(self.network, self.limits, self.router, self.solver)
+        trial = (
+            flows.attempt(decisions, seconds=deadline - time.monotonic())
+            if flows.allows(decisions.trucks)
+            else None
+        )
+        return flows.schedule(trial) if trial else None
+
+    def repair(self, decisions: Decisions, trials: int, deadline: float) -> Schedule | None:
+        """Change decisions that may break any rule until they make a plan, by a penalty on each shortage."""
+        flows = Flows(self.network, self.limits, self.router, self.solver, penalty=self._penalty())
+        trucks = {}
+        for trip, count in sorted(decisions.trucks.items(), key=lambda entry: -len(entry[0][0].stops)):
+            trucks[trip] = count
+            while not flows.allows(trucks):
+                trucks[trip] -= 1
+        start = Decisions(decisions.running, {trip: count for trip, count in trucks.items() if count})
+        now = flows.attempt(start, flows.free, seconds=deadline - time.monotonic())
+        if now is not None and now.shortage:
+            heat = 2 * self.fixed_cost(start) / max(start.running.sum() + len(start.trucks), 1)
+            walk = self._walk(flows, now, trials, lambda: heat, deadline, generous=0.7)
+            now = next((trial for trial in walk if not trial.shortage), None)
+        return flows.schedule(now) if now else None
+
+    def anneal(self, heat: Callable[[], float], deadline: float, trials: int = _TRIALS_IN_A_REGION) -> None:
+        """Take some steps in one region, accepting a rise in cost of about `heat()`."""
+        assert self.current and self.best
+        trials, region = min(trials, _TRIALS_IN_A_REGION), self._region()
+        counted = self.trials + trials
+        if region is None:
+            if self._whole is None or self._whole.solves > _MOST_SOLVES:
+                self._whole = Flows(self.network, self.limits, self.router, self.solver)
+            flows, start = self._whole, self.current.decisions
+        else:
+            flows = Flows(self.network, self.limits, self.router, self.solver, self.current, region)
+            start = flows.start
+        now = flows.attempt(start, seconds=deadline - time.monotonic())
+        if now is None:
+            self.trials = counted
+            return
+        outside = flows.schedule(now).cost - now.cost
+        for trial in self._walk(flows, now, trials, heat, deadline, _GENEROUS):
+            now = trial
+            if outside + now.cost < self.best.cost * (1 - 1e-9):
+                self.take(flows.schedule(now))
+        self.take(flows.schedule(now))
+        self.trials = counted
+
+    def fixed_cost(self, decisions: Decisions) -> float:
+        setups = self.network.activities.setup_cost @ decisions.running.sum(axis=1)
+        return float(
+            setups + sum(self.router.cost(trip[0]) * count for trip, count in decisions.trucks.items())
+        )
+
+    def _walk(
+        self,
+        flows: Flows,
+        now: Trial,
+        trials: int,
+        heat: Callable[[], float],
+        deadline: float,
+        generous: float,
+    ) -> Iterator[Trial]:
+        """Each trial that is accepted."""
+        random, moves = self._random, Moves(flows, self._lists, self._proposed, self._random)
+        moves.stand_at(now.decisions, flows.prices())
+        names = [move.__name__ for move in moves.all]
+        seen: set[object] = set()
+        done = 0
+        for draws in range(int(20 * trials)):
+            if done >= trials or (seconds := deadline - time.monotonic()) <= 0:
+                return
+            if draws % 50 == 0:
+                rates = [(self._gained[name] + 1) / (self._tried[name] + 10) for name in names]
+                weights = [rate + 0.2 * sum(rates) / len(rates) for rate in rates]
+            (move,) = random.choices(moves.all, weights)
+            draft = moves.draw(move, random.random() < generous)
+            if draft is None:
+                continue
+            key = draft.running.tobytes(), draft.offered.tobytes(), frozenset(draft.trucks.items())
+            if key in seen:
+                continue
+            seen.add(key)
+            done += 1
+            self.trials += 1
+            limit = now.cost - heat() * math.log(1 - random.random())
+            trial = flows.attempt(Decisions(draft.running, draft.trucks), draft.offered, limit, seconds)
+            self._tried[move.__name__] += 1
+            if trial and (trial.cost < limit or (now.shortage and not trial.shortage)):
+                self._gained[move.__name__] += trial.cost < now.cost * (1 - 1e-9)
+                now = trial
+                seen.clear()
+                moves.stand_at(now.decisions, flows.prices())
+                yield now
+
+    def _region(self) -> Region | None:
+        """A run of periods, and sites near one another, that make a small LP. None for the whole network."""
+        network, random = self.network, self._random
+        length = min(network.periods, _REGION_PERIODS)
+        rows = np.bincount(network.stores.site, minlength=len(network.sites)) * length
+        if rows.sum() * network.periods / length <= _REGION_ROWS:
+            return None
+        first = min(
+            max(random.randint(-length // 3, network.periods - length + length // 3), 0),
+            network.periods - length,
+        )
+        inside = np.isin(np.arange(len(network.sites)), network.plants)
+        room = max(_REGION_ROWS - rows[inside].sum(), _REGION_ROWS / 2)
+        for left, fleet in zip(range(len(network.fleets), 0, -1), network.fleets, strict=True):
+            sites = np.array(fleet.sites)
+            away = np.nan_to_num(network.distance[random.choice(fleet.sites), sites], nan=np.inf)
+            sites = sites[np.argsort((away + 1e-9) * [random.uniform(1, 2) for _ in sites])]
+            count = max(int((np.cumsum(rows[sites]) <= room / left**1.5).sum()), 3)
+            inside[sites[:count]] = True
+            room -= rows[sites[:count]].sum()
+        return Region(inside, range(first, first + length))
+
+    def _penalty(self) -> Floats:
+        """For each store: far more than a unit can cost, and more at customers, so that trucks go there."""
+        network = self.network
+        activities, stores = network.activities, network.stores
+        amounts = (stores.demand + stores.supply)[stores.demand + stores.supply > 0]
+        usual = float(np.median(amounts)) if len(amounts) else 1.0
+        reach = np.nanmax(network.distance)
+        fixed = activities.setup_cost.max(initial=0.0) + sum(
+            fleet.trip_cost + 2 * fleet.distance_cost * reach for fleet in network.fleets
+        )
+        unit = (
+            10 * (fixed / usual + activities.unit_cost.max(initial=0.0) + stores.holding.max(initial=0.0))
+            or 1.0
+        )
+        return unit * np.where(np.isin(stores.site, network.plants), 1.0, 2.0)

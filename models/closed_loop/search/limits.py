@@ -1,0 +1,130 @@
+"""Limits that the input implies, which keep the search's big-Ms small and its cuts strong."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver.program import Infeasible
+from ..network import COLLECT, NOTHING, Floats, Ints, Network
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Some best plan keeps to all of these at once.
+
+    `high` bounds the closing stocks, and `largest` each activity. By the end of each period, trucks have
+    moved between `need` and `most` at a customer's store. `room` is the most that they can move in one
+    period, by store. `site_room` is the same by period, site and action, with a last site for no stop.
+    """
+
+    high: Floats
+    largest: Floats
+    need: Floats
+    most: Floats
+    room: Floats
+    site_room: Floats
+
+
+def find_limits(network: Network) -> Limits:
+    """Raises Infeasible where a single stock already shows that there is no plan."""
+    stores = network.stores
+    high = stores.ceiling.copy()
+    grouped = np.flatnonzero(stores.group >= 0)
+    spare = np.bincount(stores.group[grouped], (stores.opening - stores.minimum)[grouped])
+    high[grouped, -1] = np.minimum(high[grouped, -1], stores.minimum[grouped] + spare[stores.group[grouped]])
+    slack = 1e-9 * np.maximum(np.abs(stores.untouched).max(axis=1), 1.0)[:, None]
+    for store in np.flatnonzero((stores.ceiling < stores.minimum[:, None] - slack).any(axis=1)):
+        raise Infeasible(
+            f"{_named(network, store)} has no room for its Minimum and a period's demand together."
+        )
+    for store in np.flatnonzero(high[:, -1] < stores.minimum - slack[:, 0]):
+        raise Infeasible(
+            f'The Minimums of "{network.items[stores.item[store]]}" add up to more than its opening stocks, '
+            "so with Closing stock equal it cannot end as it began."
+        )
+    high = np.maximum(high, stores.minimum[:, None])
+
+    above, below = high - stores.untouched, stores.minimum[:, None] - stores.untouched
+    collected = (stores.action == COLLECT)[:, None]
+    need, most = _monotone(np.where(collected, -above, below), np.where(collected, -below, above))
+    most[stores.action == NOTHING] = np.minimum(most[stores.action == NOTHING], 0.0)
+    at_customer = ~stores.at_source & ~np.isin(stores.site, network.plants)
+    for store in np.flatnonzero(at_customer & (need > most + slack).any(axis=1)):
+        raise Infeasible(f"{_named(network, store)} cannot stay between its Minimum and its Maximum.")
+    most = np.maximum(most, need)
+
+    largest = _largest_amounts(network)
+    room = most - before(need)
+    room[stores.at_source] = (network.activities.effect @ largest)[stores.at_source, None]
+    served = np.flatnonzero(stores.action != NOTHING)
+    site_room = np.zeros((len(network.sites) + 1, 2, network.periods))
+    np.add.at(site_room, (stores.site[served], stores.action[served]), room[served])
+    return Limits(high, largest, need, most, room, site_room.transpose(2, 0, 1).copy())
+
+
+def before(totals: Floats) -> Floats:
+    """Running totals as they stood one period earlier."""
+    return np.concatenate([np.zeros((*totals.shape[:-1], 1)), totals[..., :-1]], axis=-1)
+
+
+def joint_range(network: Network, limits: Limits, members: Ints, signs: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that is added to (sign 1) or taken from (-1) some stores, up to each period.
+
+    The members must hold each closing group whole or not at all, and the total must never fall. A product
+    takes the sign 1, and a recyclable -1.
+    """
+    stores = network.stores
+    ends = [
+        signs[:, None] * (end - stores.untouched[members])
+        for end in (stores.minimum[members, None], limits.high[members])
+    ]
+    low, high = np.minimum(*ends), np.maximum(*ends)
+    by_truck = stores.action[members] != NOTHING
+    low[by_truck], high[by_truck] = limits.need[members[by_truck]], limits.most[members[by_truck]]
+    restored = stores.group[members] >= 0
+    low[restored, -1] = high[restored, -1] = (signs * (stores.opening - stores.untouched[:, -1])[members])[
+        restored
+    ]
+    return _monotone(low.sum(axis=0), high.sum(axis=0))
+
+
+def _monotone(need: Floats, most: Floats) -> tuple[Floats, Floats]:
+    """A running total starts at 0 and never falls."""
+    return (
+        np.maximum.accumulate(np.maximum(need, 0.0), axis=-1),
+        np.minimum.accumulate(most[..., ::-1], axis=-1)[..., ::-1],
+    )
+
+
+def _largest_amounts(network: Network) -> Floats:
+    """Users type a huge Maximum to mean none, which would make a setup almost free in the LP.
+
+    More of a product than is ever needed serves only to use up material that was not collected, since
+    otherwise less could be made and less collected. More of a material than is ever used serves nothing.
+    """
+    stores, activities, items = network.stores, network.activities, len(network.items)
+    kind = network.kinds[activities.item]
+    unasked = np.bincount(stores.item, stores.opening + stores.supply.sum(axis=1), items)
+    wanted = np.bincount(stores.item, np.maximum(stores.minimum, stores.opening), items)
+    wanted += np.bincount(stores.item, stores.demand.sum(axis=1), items)
+    entries = activities.effect.tocoo()
+    of_material = (network.kinds[stores.item[entries.row]] == "material") & (entries.data != 0)
+    activity, material = entries.col[of_material], stores.item[entries.row[of_material]]
+    rate = entries.data[of_material]
+    recovers, uses = kind[activity] == "recyclable", kind[activity] == "product"
+
+    useful = np.where(kind == "recyclable", unasked[activities.item], wanted[activities.item])
+    unasked += np.bincount(material[recovers], (rate * useful[activity])[recovers], items)
+    if not (stores.group >= 0).any():
+        np.maximum.at(useful, activity[uses], unasked[material[uses]] / -rate[uses])
+    largest = np.minimum(activities.maximum, np.maximum(useful, activities.minimum))
+    used = np.bincount(material[uses], (-rate * largest[activity])[uses], items) * network.periods
+    useful = np.where(kind == "material", (wanted + used)[activities.item], useful)
+    return np.minimum(activities.maximum, np.maximum(useful, activities.minimum))
+
+
+def _named(network: Network, store: np.integer) -> str:
+    site, item = network.sites[network.stores.site[store]], network.items[network.stores.item[store]]
+    return f'The stock of "{item}" at "{site}"'

@@ -1,0 +1,67 @@
+"""Which loaded truck is worth most at the prices that an LP's duals give."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..network import Fleet, Floats, Ints, Network
+from ..routes import RouteList
+
+_BEAM = 12
+
+
+@dataclass(frozen=True)
+class Prices:
+    """For one plant and period: what a unit moved and a visit are worth, and how much there is to move.
+
+    Arrays are by site, and `unit` and `room` also by action. A last site of zeros stands for no stop.
+    """
+
+    unit: Floats
+    visit: Floats
+    room: Floats
+
+
+def best_loads(fleet: Fleet, stops: Ints, prices: Prices) -> tuple[Floats, Floats]:
+    """Each route's worth, and its loads by stop and action: a fractional knapsack.
+
+    Per leg, the drops and the pickups each get the whole truck. That allows all that any order of the stops
+    does, so a bound that rests on it holds for every order.
+    """
+    unit = np.maximum(prices.unit, 0.0)[stops]
+    room = np.where(prices.unit > 0, np.minimum(prices.room, fleet.capacity), 0.0)[stops]
+    shape = unit.shape
+    if not fleet.per_leg:
+        unit, room = (array.reshape(len(stops), 2 * stops.shape[1], 1) for array in (unit, room))
+    order = np.argsort(-unit, axis=1, kind="stable")
+    offered = np.take_along_axis(room, order, axis=1)
+    loads = np.empty_like(room)
+    np.put_along_axis(
+        loads, order, np.clip(fleet.capacity - offered.cumsum(axis=1) + offered, 0, offered), axis=1
+    )
+    return (loads * unit).sum(axis=(1, 2)) + prices.visit[stops].sum(axis=1), loads.reshape(shape)
+
+
+def promising_routes(network: Network, position: int, plant: int, sites: Ints, prices: Prices) -> RouteList:
+    """Good routes among too many to list, by a beam search that inserts one stop at a time. It can miss."""
+    fleet, distance = network.fleets[position], network.distance
+    tours, lengths = np.full((1, 2), plant), np.zeros(1)
+    found, costs = [np.zeros((0, fleet.max_stops), dtype=int)], [np.zeros(0)]
+    for size in range(1, min(fleet.max_stops, len(sites)) + 1):
+        start, end = tours[:, :-1, None], tours[:, 1:, None]
+        detour = distance[start, sites] + distance[sites, end] - distance[start, end]
+        parent, added = np.nonzero(~(tours[:, :, None] == sites).any(axis=1))
+        place = detour.argmin(axis=1)[parent, added, None] + 1
+        slots = np.arange(size + 2)
+        tours = np.where(slots == place, sites[added, None], tours[parent[:, None], slots - (slots >= place)])
+        lengths = lengths[parent] + detour.min(axis=1)[parent, added]
+        cost = fleet.trip_cost + fleet.distance_cost * lengths
+        ranked = np.argsort(cost - best_loads(fleet, tours[:, 1:-1], prices)[0], kind="stable")[: 4 * _BEAM]
+        firsts = np.unique(np.sort(tours[ranked], axis=1), axis=0, return_index=True)[1]
+        kept = ranked[np.sort(firsts)[:_BEAM]]
+        tours, lengths = tours[kept], lengths[kept]
+        found.append(np.pad(tours[:, 1:-1], ((0, 0), (0, fleet.max_stops - size)), constant_values=-1))
+        costs.append(cost[kept])
+    return RouteList(position, plant, np.concatenate(found), np.concatenate(costs))

@@ -1,0 +1,58 @@
+"""The model without its routes: what the bound, route generation and the exact MILP all start from."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..network import NOTHING, Network
+from .limits import Limits
+from .matrix import Matrix, add_balances, everywhere
+
+
+class Skeleton:
+    """Columns and rows by the plant's place in `Network.plants` first, and by period last.
+
+    `flow` is by store, `visits` by site and `trucks` by fleet. Routes enter with negative entries in three
+    kinds of row: `load_rows` by site and action, `visit_rows` by site, and `truck_rows` by fleet.
+    """
+
+    def __init__(self, network: Network, limits: Limits, integer: bool = False) -> None:
+        self.network, self.limits = network, limits
+        self.matrix = matrix = Matrix()
+        stores, activities, periods = network.stores, network.activities, network.periods
+        plants = len(network.plants)
+        self.balances = balances = add_balances(matrix, network, limits)
+
+        self.fleet_at = np.full(len(network.sites), -1)
+        for position, fleet in enumerate(network.fleets):
+            self.fleet_at[list(fleet.sites)] = position
+        reached = self.fleet_at >= 0
+        one_visit = np.array([*(fleet.one_visit for fleet in network.fleets), False])[self.fleet_at]
+        vehicles = np.array([fleet.vehicles for fleet in network.fleets])
+        self.trucks = matrix.columns(
+            everywhere(plants, len(vehicles), periods), 0.0, 0.0, vehicles[:, None], integer
+        )
+        by_site = everywhere(plants, 1, periods) & reached[:, None]
+        self.visits = matrix.columns(by_site, 0.0, 0.0, np.where(one_visit, 1.0, np.inf)[:, None], integer)
+        self.runs = matrix.columns(balances.amount >= 0, activities.setup_cost[:, None], 0.0, 1.0, integer)
+        for amounts, lower, upper in ((limits.largest, -np.inf, 0.0), (activities.minimum, 0.0, np.inf)):
+            rows = matrix.rows(
+                (self.runs >= 0) & (((amounts > 0) & integer) | (upper == 0))[:, None], lower, upper
+            )
+            matrix.put(rows, balances.amount, 1.0)
+            matrix.put(rows, self.runs, -amounts[:, None])
+
+        served = (stores.action != NOTHING) & reached[stores.site]
+        self.flow = matrix.columns(everywhere(plants, 1, periods) & served[:, None], 0.0, 0.0, limits.room)
+        balances.carry(matrix, network, np.array(network.plants)[:, None], np.arange(len(stores)), self.flow)
+        can = np.zeros((len(network.sites), 2, 1), dtype=bool)
+        can[stores.site[served], stores.action[served]] = True
+        self.load_rows = matrix.rows(everywhere(plants, 1, 1, periods) & can, -np.inf, 0.0)
+        matrix.put(self.load_rows[:, stores.site, stores.action], self.flow, 1.0)
+        # Counting too few visits never helps unless they are limited, and an inequality steadies the duals.
+        self.visit_rows = matrix.rows(by_site, np.where(one_visit | integer, 0.0, -np.inf)[:, None], 0.0)
+        matrix.put(self.visit_rows, self.visits, 1.0)
+        self.truck_rows = matrix.rows(self.trucks >= 0, 0.0, 0.0)
+        matrix.put(self.truck_rows, self.trucks, 1.0)
+        if plants > 1:
+            matrix.put(matrix.rows(by_site[0] & one_visit[:, None], -np.inf, 1.0), self.visits, 1.0)
