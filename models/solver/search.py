@@ -6,9 +6,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from ..core.options import Options
 from ..core.result import Plan, is_proved
+
+if TYPE_CHECKING:
+    from .program import Compiled, Floats
 
 
 @dataclass(frozen=True)
@@ -16,11 +20,21 @@ class Bound:
     value: float
 
 
+@dataclass(frozen=True)
+class Built:
+    """A linear model as a search stated it, with each column's usual amount. Sensitivity need not build it."""
+
+    model: Any
+    compiled: Compiled
+    units: Floats | None = None
+
+
 @dataclass
 class Search:
     """One run's search. Each plan and bound goes to `send` at once, so ending the process loses nothing.
 
     `best` is the objective of the best plan offered, and `timings` the seconds spent in each named step.
+    `reserved` seconds of the time limit are left for what follows the search.
     """
 
     options: Options
@@ -29,6 +43,8 @@ class Search:
     best: float | None = None
     bound: float | None = None
     timings: dict[str, float] = field(default_factory=dict)
+    reserved: float = 0.0
+    built: Built | None = None
     _started: float = field(default_factory=time.monotonic)
     _waiting: Callable[[], Plan | None] | None = None
     _reported: float | None = None
@@ -42,7 +58,7 @@ class Search:
     @property
     def remaining(self) -> float:
         """The seconds left for searching, after setting some aside to report the last plan."""
-        reserve = min(0.02 * self.options.time_limit, 0.2) + 1.5 * self._report_seconds
+        reserve = min(0.02 * self.options.time_limit, 0.2) + 1.5 * self._report_seconds + self.reserved
         return max(self.options.time_limit - self.elapsed - reserve, 0.0)
 
     @property
