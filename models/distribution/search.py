@@ -12,7 +12,7 @@ from ..core.result import Plan
 from ..safety.baseline import solve_with_baseline
 from ..solver.program import Floats, compile_model
 from ..solver.search import Search
-from ..solver.sifting import SiftedProgram, lane_ranks, usual_size
+from ..solver.sifting import SiftedProgram, cheapest_lanes, lane_ranks, usual_size
 from .model import build
 from .network import Flows
 from .reasons import why_infeasible
@@ -33,6 +33,8 @@ def solve(inputs: Inputs, search: Search) -> None:
     for name in ("outbound", "product_stock", "market_stock"):
         units[columns[name]] *= inputs.settings["Conversion"]
     program = SiftedProgram(compiled.program, search.options.solver, rank, units)
+    first = cheapest_lanes(network.outbound.cost, network.outbound.end)
+    program.start_from(columns["outbound"][first], compiled.rows(model.demand)[network.outbound.end[first]])
 
     def drop_coefficients() -> None:
         plants = np.arange(len(model.plants))

@@ -12,7 +12,7 @@ from ..safety.baseline import solve_with_baseline
 from ..safety.rows import members, rows_in
 from ..solver.program import Floats, Infeasible, compile_model
 from ..solver.search import Search
-from ..solver.sifting import SiftedProgram, lane_ranks, usual_size
+from ..solver.sifting import SiftedProgram, cheapest_lanes, lane_ranks, usual_size
 from .market import Demand, Mix
 from .model import build
 from .reasons import why_infeasible
@@ -30,13 +30,15 @@ def solve(inputs: Inputs, search: Search) -> None:
         columns = {field.name: compiled.columns(model.component(field.name)) for field in fields(Mix)}
 
     rank = np.zeros(len(compiled.variables))
-    landed = lanes.cost + inputs["Production"]["Cost"].to_numpy()[lanes.line]
-    rank[columns["delivered"]] = lane_ranks(landed, lanes.line, lanes.need)
+    # Most outputs end at a limit, which evens out the plants' costs: transport decides the lanes.
+    rank[columns["delivered"]] = lane_ranks(lanes.cost, lanes.line, lanes.need)
     line_units, need_units = _usual_amounts(inputs, demand)
     units = np.full(len(rank), usual_size(line_units * inputs["Production"]["Raw per unit"]))
     units[columns["output"]], units[columns["stock"]] = line_units, need_units
     units[columns["delivered"]] = need_units[lanes.need]
     program = SiftedProgram(compiled.program, search.options.solver, rank, units)
+    first = cheapest_lanes(lanes.cost, lanes.need)
+    program.start_from(columns["delivered"][first], compiled.rows(model.demand)[lanes.need[first]])
 
     def drop_coefficients() -> None:
         program.set_bounds(columns["stock"], np.zeros(len(storage)), storage)

@@ -49,6 +49,8 @@ class Tuning:
     cuts: tuple[Literal["mir", "gomory", "cover", "clique"], ...] = ()
     integer_tolerance: float = 1e-9
     bound_tolerance: float = 1e-7
+    # The dual simplex passes several bounds in one step, which suits many columns with two bounds.
+    long_steps: bool = False
 
 
 class Engine(Protocol):
@@ -76,6 +78,9 @@ class Engine(Protocol):
         upper: ArrayLike,
         integer: bool = False,
     ) -> None: ...
+
+    def start_from(self, columns: ArrayLike, rows: ArrayLike) -> None:
+        """Before the first solve: a hint that these columns are basic, and as many rows are tight."""
 
     def solve_lp(self, seconds: float, cutoff: float | None = None) -> Solution:
         """Solve with integrality ignored. An optimum worse than `cutoff` may come back as "infeasible"."""

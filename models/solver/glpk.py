@@ -121,6 +121,11 @@ class Glpk:
         self._grow_columns(costs, lower, upper, np.full(columns.shape[0], integer))
         self._fill(glpk.glp_set_mat_col, first, columns)
 
+    def start_from(self, columns: ArrayLike, rows: ArrayLike) -> None:
+        for column, row in zip(indices(columns, self.columns), indices(rows, self.rows), strict=True):
+            glpk.glp_set_col_stat(self.problem, int(column) + 1, glpk.GLP_BS)
+            glpk.glp_set_row_stat(self.problem, int(row) + 1, glpk.GLP_NL)
+
     def solve_lp(self, seconds: float, cutoff: float | None = None) -> Solution:
         outcome = self._simplex(time.monotonic() + seconds, cutoff)
         if outcome not in ("optimal", "feasible"):
@@ -209,6 +214,8 @@ class Glpk:
         primal = self.tuning.simplex == "primal" or (self.tuning.simplex == "by change" and self._feasible)
         options.meth, self._feasible = glpk.GLP_PRIMAL if primal else glpk.GLP_DUALP, True
         options.tol_bnd = self.tuning.bound_tolerance
+        if self.tuning.long_steps and options.meth != glpk.GLP_PRIMAL:
+            options.r_test = glpk.GLP_RT_FLIP
         if self._presolve:
             # The presolver drops a bound that is within 10⁻³ + 10⁻⁶ × itself of another, so its answer only
             # serves as the basis to start from.

@@ -73,6 +73,9 @@ class Highs:
         _accepted(self.highs.addCols(count, finite(costs, count), *limits(lower, upper, count), *entries))
         self._integer = np.concatenate([self._integer, np.full(count, integer)])
 
+    def start_from(self, columns: ArrayLike, rows: ArrayLike) -> None:
+        """HiGHS does better with its presolver, which a basis would switch off."""
+
     def solve_lp(self, seconds: float, cutoff: float | None = None) -> Solution:
         # For an LP, HiGHS counts the time of all earlier solves against the limit.
         return self._run(seconds + self.highs.getRunTime(), branching=False)

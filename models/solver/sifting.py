@@ -39,7 +39,12 @@ class SiftedProgram:
         rank = np.where(self._costs > _PROHIBITIVE, np.inf, rank)
         self._rank = np.where(program.lower == 0, rank, 0.0)
         self._held = np.flatnonzero(self._rank < _FIRST_RANKS)
-        self._open(Tuning(simplex="dual", scale=False))
+        self._open(Tuning(simplex="by change", scale=False, long_steps=True))
+
+    def start_from(self, columns: NDArray[np.intp], rows: NDArray[np.intp]) -> None:
+        """Before the first solve: a guess that each of these columns is what fills its row."""
+        held = np.isin(columns, self._held)
+        self._engine.start_from(np.searchsorted(self._held, columns[held]), rows[held])
 
     def set_bounds(self, columns: NDArray[np.intp], lower: Floats, upper: Floats) -> None:
         self._lower[columns], self._upper[columns] = (
@@ -160,3 +165,9 @@ def lane_ranks(costs: Floats, *ends: NDArray[np.intp]) -> Floats:
         place = np.arange(len(order)) - np.searchsorted(end[order], end[order])
         ranks[order] = np.minimum(ranks[order], place * count / max(*counts, 1))
     return ranks
+
+
+def cheapest_lanes(costs: Floats, end: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The cheapest lane at each end that has any."""
+    order = np.lexsort((costs, end))
+    return order[np.unique(end[order], return_index=True)[1]]

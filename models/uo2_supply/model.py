@@ -6,11 +6,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..core.inputs import Inputs
-from ..solver.engine import Tuning
 from ..solver.program import Expression, total
 from .timeline import read_timeline
-
-TUNING = Tuning(branching="pseudocost", cuts=("gomory",))
 
 
 def build(inputs: Inputs) -> pyo.ConcreteModel:

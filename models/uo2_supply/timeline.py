@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..core.inputs import Inputs
 from ..solver.program import Floats
@@ -21,7 +22,7 @@ def delayed(amounts: Floats, weeks: int) -> Floats:
 
 @dataclass(frozen=True)
 class Timeline:
-    """`delivery` is the weeks from leaving to being usable, and `in_transit` is by the week that it is usable."""
+    """`delivery` is the weeks from leaving to being usable, and `in_transit` is by its usable week."""
 
     uf6_stock: Floats
     supplier_stock: Floats
@@ -69,6 +70,11 @@ class Timeline:
     def due(self) -> Floats:
         """What must have left by each week, in all."""
         return self.needed[:, np.minimum(np.arange(self.weeks) + self.delivery, self.weeks - 1)]
+
+    @cached_property
+    def deadlines(self) -> NDArray[np.intp]:
+        """The weeks by which more must have left than by the week before."""
+        return np.flatnonzero((np.diff(self.due, prepend=0.0) > 0).any(axis=0))
 
     @cached_property
     def releasable(self) -> Floats:
