@@ -37,6 +37,8 @@ class Tuning:
     The simplex "by change" is the primal after new columns or costs alone, which leave the last basis
     feasible, and otherwise the dual.
 
+    `long_steps` lets the dual simplex flip many bounded columns in one step.
+
     `presolve` applies to the first LP only. The integer tolerance is far below GLPK's own 10⁻⁵, which times a
     large demand would skip a fixed cost.
     """
@@ -44,6 +46,7 @@ class Tuning:
     simplex: Literal["primal", "dual", "by change"] = "dual"
     presolve: bool = False
     scale: bool = True
+    long_steps: bool = False
     branching: Literal["pseudocost", "penalty", "fractional", "first", "last"] = "pseudocost"
     backtracking: Literal["bound", "projection", "depth", "breadth"] = "bound"
     cuts: tuple[Literal["mir", "gomory", "cover", "clique"], ...] = ()
@@ -84,6 +87,12 @@ class Engine(Protocol):
 
     def solve_lp(self, seconds: float, cutoff: float | None = None) -> Solution:
         """Solve with integrality ignored. An optimum worse than `cutoff` may come back as "infeasible"."""
+
+    def mark_basis(self) -> None:
+        """After an optimal LP: remember its basis, until rows are deleted."""
+
+    def return_to_mark(self) -> None:
+        """Start the next solve from the marked basis. It is only a hint, which changes no optimum."""
 
     def duals(self) -> Floats:
         """After an optimal LP: the change in the objective for one more unit of each row's binding bound."""

@@ -6,6 +6,7 @@ import ctypes
 import time
 import weakref
 from collections.abc import Callable
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,7 @@ class Glpk:
         self._scaled, self._presolve = not tuning.scale, tuning.presolve
         self._maximise = program.maximise
         self._feasible = False
+        self._mark: tuple[int, set[int] | None] = 0, None
         glpk.glp_set_obj_dir(self.problem, glpk.GLP_MAX if program.maximise else glpk.GLP_MIN)
         glpk.glp_set_obj_coef(self.problem, 0, float(finite(program.offset, 1)[0]))
         self._grow_columns(program.costs, program.lower, program.upper, program.integer)
@@ -108,6 +110,7 @@ class Glpk:
         chosen = np.unique(indices(rows, self.rows))
         if len(chosen):  # Deleting none, or one twice, aborts the process.
             glpk.glp_del_rows(self.problem, len(chosen), _positions(chosen))
+            self._mark = 0, None
 
     def add_columns(
         self,
@@ -137,6 +140,29 @@ class Glpk:
         else:
             values = np.array(glpk.get_col_primals(self.problem), dtype=float)
         return Solution(outcome, objective, values, objective if outcome == "optimal" else None)
+
+    def mark_basis(self) -> None:
+        self._mark = self.rows, self._basic()
+
+    def return_to_mark(self) -> None:
+        rows, marked = self._mark
+        if marked is None or (basic := self._basic()) is None:
+            return
+        marked = marked.union(range(-self.rows, -rows))
+        # GLPK corrects a status that does not suit the bounds.
+        for changed, status in ((basic - marked, glpk.GLP_NL), (marked - basic, glpk.GLP_BS)):
+            for index in changed:
+                (glpk.glp_set_col_stat if index > 0 else glpk.glp_set_row_stat)(
+                    self.problem, abs(index), status
+                )
+
+    def _basic(self) -> set[int] | None:
+        """The basic columns and, negated, rows. Asking for them without a factorisation would abort."""
+        problem, rows = self.problem, self.rows
+        if not glpk.glp_bf_exists(problem):
+            return None
+        heads = map(glpk.glp_get_bhead, repeat(problem), range(1, rows + 1))
+        return {head - rows if head > rows else -head for head in heads}
 
     def duals(self) -> Floats:
         return np.array(glpk.get_row_duals(self.problem), dtype=float)
@@ -214,6 +240,8 @@ class Glpk:
         primal = self.tuning.simplex == "primal" or (self.tuning.simplex == "by change" and self._feasible)
         options.meth, self._feasible = glpk.GLP_PRIMAL if primal else glpk.GLP_DUALP, True
         options.tol_bnd = self.tuning.bound_tolerance
+        if self.tuning.long_steps:
+            options.r_test = glpk.GLP_RT_FLIP
         if self.tuning.long_steps and options.meth != glpk.GLP_PRIMAL:
             options.r_test = glpk.GLP_RT_FLIP
         if self._presolve:

@@ -80,6 +80,12 @@ class Highs:
         # For an LP, HiGHS counts the time of all earlier solves against the limit.
         return self._run(seconds + self.highs.getRunTime(), branching=False)
 
+    def mark_basis(self) -> None:
+        """HiGHS always goes on from its last basis."""
+
+    def return_to_mark(self) -> None:
+        pass
+
     def duals(self) -> Floats:
         return np.array(self.highs.getSolution().row_dual, dtype=float)
 

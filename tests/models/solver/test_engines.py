@@ -157,3 +157,16 @@ def test_choosing_the_simplex_by_the_change_gives_the_same_optima(solver):
     assert engine.solve_lp(10).objective == pytest.approx(124)
     engine.add_rows(sparse.csr_array([[0.0, 0.0, 1.0]]), -np.inf, 0)
     assert engine.solve_lp(10).objective == pytest.approx(121)
+
+
+def test_returning_to_a_marked_basis_saves_glpk_the_way_back():
+    engine = open_engine(program(), tuning=Tuning(long_steps=True))
+    engine.solve_lp(10)
+    engine.mark_basis()
+    engine.add_rows(sparse.csr_array([[1.0, 0.0]]), -np.inf, 0.5)
+    assert engine.solve_lp(10).objective == pytest.approx(113.5)
+    engine.return_to_mark()
+    engine.set_row_bounds([2], -np.inf, 50)
+    steps = glpk.glp_get_it_cnt(engine.problem)
+    assert engine.solve_lp(10).objective == pytest.approx(121)
+    assert glpk.glp_get_it_cnt(engine.problem) == steps
