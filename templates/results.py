@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from ..models.core.catalogue import all_models, find_model
-from ..models.core.declaration import Model, Table
+from ..models.core.declaration import REPAIRS, Model, Table
 from ..models.core.problem import Problem, has_errors
 from ..models.core.result import Result
 from .charts import CHART_DATA
 from .page import moment_text
 from .problems_sheet import problems_sheet
+from .repairs_sheet import no_repairs_sheet, repairs_sheet
 from .sheet import Sheet, Update
 from .summary_sheet import failed_summary, solved_summary
 from .table_sheet import out_of_date_patch, solved_status, table_sheet
@@ -28,6 +29,8 @@ def result_update(model: Model | None, result: Result, solved_at: datetime) -> U
     for table in _tables(model, result):
         if table.name in result.tables:
             update.sheets.append(_filled(table, result, solved_at))
+        elif table is REPAIRS:
+            update.if_present.append(no_repairs_sheet(result, solved_at))
         else:
             empty = table_sheet(table, None, absent, result.notes.get(table.name, ""))
             (update.if_present if table.optional else update.sheets).append(empty)
@@ -50,8 +53,11 @@ def _failure_update(model: Model | None, result: Result, solved_at: datetime) ->
     # Without a readable Model setting, the workbook may hold the results of any model.
     names = [table.name for one in ([model] if model else all_models()) for table in one.all_results]
     stale = [name for name in dict.fromkeys([*names, CHART_DATA]) if name not in result.tables]
+    # Repairs are for one input only, so those of an earlier run go.
+    stale = [name for name in stale if name != REPAIRS.name]
     return Update(
         [*sheets, problems_sheet(problems)],
+        if_present=[] if REPAIRS.name in result.tables else [no_repairs_sheet(result, solved_at)],
         patches=[
             failed_summary(model, result, solved_at),
             *(out_of_date_patch(name, solved_at) for name in stale),
@@ -66,6 +72,8 @@ def _tables(model: Model | None, result: Result) -> list[Table]:
 
 
 def _filled(table: Table, result: Result, solved_at: datetime) -> Sheet:
+    if table is REPAIRS:
+        return repairs_sheet(result, solved_at)
     return table_sheet(
         table, result.tables[table.name], solved_status(solved_at), result.notes.get(table.name, "")
     )

@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _LOG_EVERY_SECONDS = 2.0
+_MOST_REPAIRS = 30
 
 
 def say(text: str = "", *, error: bool = False, colour: str | None = None) -> None:
@@ -63,9 +64,22 @@ def show_result(result: Result) -> None:
             *((name, number_text(value, declared.get(name))) for name, value in result.figures.items()),
         ]
         show_columns(rows, right=[1])
+    if repairs := result.repairs:
+        _show_repairs(repairs)
     show_problems(problem for problem in result.problems if problem.message != result.message)
     if result.output:
         say(f"{'The plan is' if result.has_plan else 'This is also reported'} in {result.output}")
+
+
+def _show_repairs(repairs: Sequence[dict[str, Any]]) -> None:
+    headers = ("Table", "Where", "Column", "Value", "Suggested", "Cell")
+    rows = [
+        [value if isinstance(value := row[name.lower()], str) else f"{value:.15g}" for name in headers]
+        for row in repairs[:_MOST_REPAIRS]
+    ]
+    show_columns([headers, *rows], right=[3, 4])
+    if len(repairs) > len(rows):
+        say(f"  and {len(repairs) - len(rows):,} more, which --json lists")
 
 
 def number_text(value: float | None, column: Number | None = None) -> str:

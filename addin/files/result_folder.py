@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...models.core.declaration import Model
+from ...models.core.declaration import REPAIRS, SENSITIVITY, Model
 from ...models.core.result import Result
 from .write_csv import file_name, write_tables
 
@@ -24,8 +24,10 @@ def write_result_folder(folder: Path, model: Model | None, result: Result, solve
     message = result.message
     if result.has_plan:  # An optional table of an earlier run must not pass for a part of this plan.
         tables |= {table.name: pd.DataFrame(columns=[one.name for one in table.columns]) for table in earlier}
-    elif earlier or model is None:
+    elif model is None or any(table is not REPAIRS for table in earlier):
         message += " Any plan in this folder is from an earlier solve, and is out of date."
+    if REPAIRS.name not in tables and (folder / file_name(REPAIRS.name)).exists():
+        tables[REPAIRS.name] = pd.DataFrame(columns=[column.name for column in REPAIRS.columns])
     summary = {
         "Model": result.model,
         "Status": result.status,
@@ -35,6 +37,11 @@ def write_result_folder(folder: Path, model: Model | None, result: Result, solve
         "Bound": result.bound,
         "Gap": result.gap,
         **result.figures,
+        **{
+            table.name: result.notes[table.name]
+            for table in (SENSITIVITY, REPAIRS)
+            if table.name in result.notes
+        },
     }
     tables["Problems"] = pd.DataFrame(
         map(astuple, result.problems), columns=["Severity", "Sheet", "Cell", "Message"]

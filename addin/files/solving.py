@@ -9,6 +9,7 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from ...models.core.declaration import REPAIRS
 from ...models.core.inputs import Reading
 from ...models.core.log import failure_result
 from ...models.core.problem import Problem, Refused
@@ -91,7 +92,7 @@ def _save(
     source: Path, before: Snapshot | None, reading: Reading, result: Result, output: Path | None
 ) -> None:
     now = datetime.now()
-    shown = result if before else replace(result, problems=list(map(_in_csv_file, result.problems)))
+    shown = result if before else _from_csv_files(result)
     if output and not is_workbook_name(output):
         if result.has_plan or (reading.model and source.exists()) or output.is_dir():
             write_result_folder(output, reading.model, result, now)
@@ -101,6 +102,13 @@ def _save(
     ):
         result.output = str(saved.path)
         result.problems += saved.problems
+
+
+def _from_csv_files(result: Result) -> Result:
+    tables = dict(result.tables)
+    if REPAIRS.name in tables:
+        tables[REPAIRS.name] = tables[REPAIRS.name].assign(Cell="")
+    return replace(result, problems=list(map(_in_csv_file, result.problems)), tables=tables)
 
 
 def _in_csv_file(problem: Problem) -> Problem:

@@ -65,7 +65,7 @@ def solve_run(inputs: Inputs, run: Run, flags: Flags, stop: threading.Event) -> 
     except Exception as failure:
         return failure_result(inputs.model_name, failure)
     result = solve_reading(
-        reading, time_limit=flags.time_limit, gap=flags.gap, solver=flags.solver, stop=stop
+        reading, time_limit=flags.time_limit, gap=flags.gap, solver=flags.solver, stop=stop, answers=False
     )
     return replace(result, tables={}, charts=[], notes={})
 

@@ -113,6 +113,39 @@ SCENARIOS = Table(
     optional=True,
 )
 
+_ADDRESS = [
+    Text("Table", "The input table, or Settings."),
+    Text("Where", "The row, by its keys."),
+    Text("Column", "The column, or the name of a setting."),
+]
+_VALUE = Number("Value", "What the cell holds now.")
+
+SENSITIVITY = Table(
+    "Sensitivity",
+    "What one more unit of each capacity, supply and demand is worth, largest effect first.",
+    keys=_ADDRESS,
+    values=[
+        _VALUE,
+        Number("Marginal", "The change in the objective for one more unit of the cell."),
+        Number("From", "The least value down to which Marginal holds. Empty means no limit."),
+        Number("To", "The greatest value up to which Marginal holds. Empty means no limit."),
+        Text("Note", "What is special about the row."),
+    ],
+)
+
+REPAIRS = Table(
+    "Repairs",
+    "When no plan exists: changes to the input that together make one possible.",
+    keys=_ADDRESS,
+    values=[
+        _VALUE,
+        Number("Suggested", "What to type there instead."),
+        Text("Cell", "Where the cell is."),
+        Text("Why", "What clashes."),
+    ],
+    optional=True,
+)
+
 COMMON_SETTINGS: tuple[Column, ...] = (
     Text("Model", "Which Planbook model these sheets are for. Do not change it."),
     Whole("Format", "The version of these tables. Do not change it.", default=FORMAT, at_least=1),
@@ -165,7 +198,7 @@ class Model:
     @property
     def all_results(self) -> list[Table]:
         """The model's own result tables, and those that every model has."""
-        return list(self.results)
+        return [*self.results, SENSITIVITY, REPAIRS]
 
     def table(self, name: str) -> Table:
         return {table.name: table for table in (*self.all_results, *self.all_inputs)}[name]

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from .chart import Chart
+from .declaration import REPAIRS
 from .problem import Problem
 
 if TYPE_CHECKING:
@@ -36,6 +37,15 @@ class Plan:
     charts: list[Chart] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Sensitivity or Repairs, with the remark to show above it."""
+
+    name: str
+    table: pd.DataFrame
+    note: str
 
 
 @dataclass
@@ -74,6 +84,12 @@ class Result:
     def exit_code(self) -> int:
         return EXIT_CODES[self.status]
 
+    @property
+    def repairs(self) -> list[dict[str, Any]]:
+        """The rows of Repairs, with their columns in lower case."""
+        table = self.tables.get(REPAIRS.name)
+        return [] if table is None else table.rename(columns=str.lower).to_dict("records")
+
     def as_json(self) -> dict[str, Any]:
         return {
             "model": self.model,
@@ -87,6 +103,7 @@ class Result:
             "message": self.message,
             "output": self.output,
             "timings": self.timings,
+            "repairs": self.repairs,
         }
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ..solver.guard import OnProgress, Watched, watch
 from ..solver.job import solve_job
+from .answers import with_answer
 from .inputs import Inputs, Reading
 from .log import error_result, failure_result
 from .options import Options, choose_options
@@ -24,16 +25,21 @@ def solve_reading(
     solver: str | None = None,
     progress: OnProgress | None = None,
     stop: threading.Event | None = None,
+    answers: bool = True,
 ) -> Result:
-    """Solve what was read. Bad input and failures come back as statuses, never as exceptions."""
+    """Solve what was read. Bad input and failures come back as statuses, never as exceptions.
+
+    Without `answers`, no time is spent on Sensitivity or Repairs.
+    """
     name, inputs = reading.model.name if reading.model else None, reading.inputs
     if inputs is None:
         return Result.invalid(name, reading.problems)
     try:
         options = choose_options(inputs, time_limit, gap, solver)
-        result = conclude(
-            inputs, options, watch(solve_job, (inputs, options), options.time_limit, progress, stop)
-        )
+        watched = watch(solve_job, (inputs, options, answers), options.time_limit, progress, stop)
+        result = conclude(inputs, options, watched)
+        if answers:
+            result = with_answer(inputs, result, watched)
     except Refused as refusal:
         result = Result.invalid(name, refusal.problems)
     except Exception as failure:
@@ -46,7 +52,7 @@ def conclude(inputs: Inputs, options: Options, watched: Watched) -> Result:
     """Give the status that a watched search has earned."""
     name, ending = inputs.model_name, watched.value
     before = time.monotonic()
-    if watched.failure:
+    if watched.failure and not ending:
         result = error_result(name, watched.failure.summary, watched.failure.traceback)
     elif watched.plan:
         result = _with_plan(inputs, options, tidy_plan(watched.plan), watched)

@@ -99,6 +99,9 @@ class Engine(Protocol):
 
     def reduced_costs(self) -> Floats: ...
 
+    def basis(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """After an optimal LP: which columns, and which rows, are basic."""
+
     def solve_mip(
         self,
         seconds: float,

@@ -170,6 +170,10 @@ class Glpk:
     def reduced_costs(self) -> Floats:
         return np.array(glpk.get_col_duals(self.problem), dtype=float)
 
+    def basis(self) -> tuple[np.ndarray, np.ndarray]:
+        rows = np.array([glpk.glp_get_row_stat(self.problem, row) for row in range(1, self.rows + 1)])
+        return self._each_column(glpk.glp_get_col_stat) == glpk.GLP_BS, rows == glpk.GLP_BS
+
     def solve_mip(
         self,
         seconds: float,

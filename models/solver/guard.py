@@ -8,8 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.result import Plan, relative_gap
+from ..core.result import Answer, Plan, relative_gap
 from .channel import Closed
+from .job import Ending
 from .search import Bound
 from .worker import Done, Failed, Worker, borrowed_worker
 
@@ -45,11 +46,15 @@ OnProgress = Callable[[Progress], None]
 
 @dataclass
 class Watched:
-    """What a job left behind. `value` is what it returned, or None when it was ended or failed."""
+    """What a job left behind. `value` is what it returned, or None when it was ended or failed.
+
+    A solve sends its Ending early, so that it stands whatever becomes of the `answer` that follows.
+    """
 
     plan: Plan | None = None
     bound: float | None = None
     value: Any = None
+    answer: Answer | None = None
     failure: Failed | None = None
     stopped: bool = False
     seconds: float = 0.0
@@ -120,6 +125,10 @@ def _follow(
             watched.first_plan_seconds = watched.first_plan_seconds or seconds
         elif isinstance(message, Bound):
             watched.bound = message.value
+        elif isinstance(message, Ending):
+            watched.value = message
+        elif isinstance(message, Answer):
+            watched.answer = message
         elif ending and message is None:
             return
         if progress and (isinstance(message, Plan) or seconds - shown >= _TICK_SECONDS):

@@ -92,6 +92,13 @@ class Highs:
     def reduced_costs(self) -> Floats:
         return np.array(self.highs.getSolution().col_dual, dtype=float)
 
+    def basis(self) -> tuple[np.ndarray, np.ndarray]:
+        if not len(self._integer):
+            return np.zeros(0, dtype=bool), np.ones(self.highs.getNumRow(), dtype=bool)
+        basis, basic = self.highs.getBasis(), highspy.HighsBasisStatus.kBasic
+        columns, rows = ([one == basic for one in side] for side in (basis.col_status, basis.row_status))
+        return np.array(columns, dtype=bool), np.array(rows, dtype=bool)
+
     def solve_mip(
         self,
         seconds: float,

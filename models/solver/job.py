@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..core.inputs import Inputs
 from ..core.options import Options
+from ..core.result import Answer, Plan
 from .channel import Channel
-from .search import Search
+from .search import Bound, Search
+
+# What a search that would use the whole time limit leaves for Sensitivity.
+_RESERVED_SHARE, _MOST_RESERVED_SECONDS = 0.08, 2.0
 
 
 @dataclass(frozen=True)
@@ -19,16 +24,48 @@ class Ending:
     reason: str = ""
 
 
-def solve_job(channel: Channel, inputs: Inputs, options: Options) -> Ending:
+def solve_job(channel: Channel, inputs: Inputs, options: Options, answers: bool = False) -> Ending:
+    """With `answers`, the Ending is sent as soon as it is known, and Sensitivity or Repairs follows it."""
     # Imported here because the parent imports this module, and must not pay for Pyomo.
     from .program import Infeasible
 
-    search = Search(options, inputs.model.maximise, channel.send)
+    plan: Plan | None = None
+
+    def send(message: Plan | Bound) -> None:
+        nonlocal plan
+        plan = message if isinstance(message, Plan) else plan
+        channel.send(message)
+
+    answers = answers and inputs.model.has_part("levers")
+    reserved = min(_RESERVED_SHARE * options.time_limit, _MOST_RESERVED_SECONDS) if answers else 0.0
+    search = Search(options, inputs.model.maximise, send, reserved=reserved)
     try:
         run_search(inputs, search)
+        ending = Ending(search.timings)
     except Infeasible as proof:
-        return Ending(search.timings, infeasible=True, reason=str(proof))
-    return Ending(search.timings)
+        ending = Ending(search.timings, infeasible=True, reason=str(proof))
+    if answers and (plan or ending.infeasible):
+        channel.send(ending)
+        with search.step("answers"):
+            for answer in _answers(inputs, search, plan):
+                channel.send(answer)
+    return ending
+
+
+def _answers(inputs: Inputs, search: Search, plan: Plan | None) -> Iterator[Answer]:
+    def remaining() -> float:
+        return max(0.995 * search.options.time_limit - search.elapsed, 0.0)
+
+    if plan is None:
+        from ..analysis.repairs import find_repairs
+
+        yield from find_repairs(inputs, search.options.solver, remaining)
+    elif remaining():
+        from ..analysis.levers import Solved
+        from ..analysis.sensitivity import find_sensitivity
+
+        if answer := find_sensitivity(inputs, Solved(plan, search.built), search.options.solver, remaining):
+            yield answer
 
 
 def run_search(inputs: Inputs, search: Search) -> None:

@@ -1,0 +1,69 @@
+"""Trying changes as a user would: edit the cells, validate, solve, and check the plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from ...core.inputs import Inputs
+from ...core.options import Options
+from ...core.problem import Refused
+from ...core.result import Plan
+from ...core.tidy import tidy_plan
+from ...solver.engine import SolverFailure
+from ...solver.job import run_search
+from ...solver.program import Infeasible
+from ...solver.search import Bound, Search
+from ..address import Address
+from ..cells import addresses
+from ..edits import Edit, apply_edits
+from .changes import Change
+
+# Any plan will do, and an engine that cannot be interrupted stops at this gap.
+_ANY_GAP = 0.99
+
+
+@dataclass(frozen=True)
+class Trials:
+    inputs: Inputs
+    solver: str
+    remaining: Callable[[], float]
+
+    def addresses(self, changes: Sequence[Change]) -> list[Address]:
+        tables, columns = [change.table for change in changes], [change.column for change in changes]
+        frame = addresses(self.inputs, tables, np.array([one.row for one in changes], dtype=np.intp), columns)
+        return [Address(*row) for row in frame.itertuples(index=False)]
+
+    def edited(self, changes: Sequence[Change]) -> Inputs | None:
+        """None where the changes would make the input invalid."""
+        pairs = zip(self.addresses(changes), changes, strict=True)
+        return apply_edits(
+            self.inputs, [Edit(address, "set", one.suggested) for address, one in pairs]
+        ).inputs
+
+    def gives_plan(self, changes: Sequence[Change], seconds: float = inf) -> bool | None:
+        """Whether a checked plan is found. None where time, or the engine, gave out first."""
+        if not self.remaining():
+            return None
+        inputs = self.edited(changes)
+        if inputs is None:
+            return False
+        plans: list[Plan] = []
+
+        def receive(message: Plan | Bound) -> None:
+            if isinstance(message, Plan):
+                plans.append(message)
+                search.reserved = inf
+
+        options = Options(max(min(seconds, self.remaining()), 1e-3), _ANY_GAP, self.solver)
+        search = Search(options, inputs.model.maximise, receive)
+        try:
+            run_search(inputs, search)
+        except (Infeasible, Refused):
+            return False
+        except SolverFailure:
+            return None
+        return not inputs.model.part("check").check(inputs, tidy_plan(plans[-1])) if plans else None

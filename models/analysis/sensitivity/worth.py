@@ -1,0 +1,20 @@
+"""The rows of Sensitivity, before they are addressed and sorted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+COLUMNS = ["table", "row", "column", "Value", "Marginal", "From", "To", "Note"]
+NO_MORE = "No plan allows more. Marginal holds below Value."
+NO_CHANGE = "No plan allows more, or less."
+
+
+@dataclass
+class Worth:
+    """`limits` and `lanes` have COLUMNS, with infinity for no limit. `notes` are sentences for the sheet."""
+
+    limits: pd.DataFrame
+    lanes: list[pd.DataFrame] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)

@@ -1,0 +1,60 @@
+"""Adding Sensitivity or Repairs to a result, whose status and plan stand whatever became of them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import pandas as pd
+
+from ..solver.guard import Watched
+from .declaration import REPAIRS, SENSITIVITY
+from .inputs import Inputs
+from .log import error_result
+from .problem import Problem
+from .result import Answer, Result
+
+_MOST_CLASHES = 2
+
+
+def with_answer(inputs: Inputs, result: Result, watched: Watched) -> Result:
+    if not (result.has_plan or result.status == "infeasible"):
+        return result
+    name, answer = (SENSITIVITY if result.has_plan else REPAIRS).name, watched.answer
+    if watched.failure:
+        logged = error_result(inputs.model_name, watched.failure.summary, watched.failure.traceback)
+        if not answer:
+            warning = Problem.warning(f"{name} could not be worked out. {logged.problems[0].message}")
+            result = replace(result, problems=[*result.problems, warning])
+    if result.has_plan and not answer:
+        return replace(result, notes=result.notes | {name: f"{_why_none(watched)} it was worked out."})
+    answer = answer or _no_repairs(watched)
+    result = replace(
+        result, tables=result.tables | {name: answer.table}, notes=result.notes | {name: answer.note}
+    )
+    if result.has_plan:
+        return result
+    message = f"{result.message} {_in_words(answer)}"
+    problems = [
+        replace(one, message=message) if one.message == result.message else one for one in result.problems
+    ]
+    return replace(result, message=message, problems=problems)
+
+
+def _why_none(watched: Watched) -> str:
+    if watched.failure:
+        return "Planbook failed before"
+    return "The solve was stopped before" if watched.stopped else "The time limit ran out before"
+
+
+def _no_repairs(watched: Watched) -> Answer:
+    note = "No repair was confirmed" + (" before the solve was stopped." if watched.stopped else " in time.")
+    note = "No repair could be worked out." if watched.failure else note
+    return Answer(REPAIRS.name, pd.DataFrame(columns=[column.name for column in REPAIRS.columns]), note)
+
+
+def _in_words(repairs: Answer) -> str:
+    count = len(repairs.table)
+    if not count:
+        return repairs.note
+    changes = "a change that gives" if count == 1 else f"{count:,} changes that together give"
+    return " ".join([*repairs.table["Why"].head(_MOST_CLASHES), f"Repairs lists {changes} a plan."])
