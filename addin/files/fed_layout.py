@@ -196,14 +196,15 @@ def _matrix(
     places = {old[at]: at for at in reversed(slots)}
     headings: dict[int, Value] = {}
     if not set(_spellings(across, values[across.name])) <= set(places):
-        spare = [(old[at], site.headings[at]) for at in slots if at in site.vacated]
         free = site.free_columns()
         slots += [next(free) for _ in range(len(wanted) - len(slots))]
-        places = {}
-        for at, (spelling, label) in zip(slots, [*wanted.items(), *spare], strict=False):
-            places[spelling] = at
-            if old.get(at) != spelling:
-                headings[at] = label if spelling in wanted else _as_typed(label)
+        places = dict(zip(wanted, slots, strict=False))
+        headings = {at: wanted[spelling] for spelling, at in places.items() if old.get(at) != spelling}
+        # A column that is left over must not repeat a heading, so it takes one that was given up.
+        given_up = (site.headings[at] for at in places.values() if at in site.vacated)
+        for at in slots[len(wanted) :]:
+            if at not in site.vacated:
+                headings[at] = _as_typed(next(given_up, f"Unused {at}"))
     keys = list(zip(*(values[key.name] for key in down), strict=True))
     rows = {key: row for row, key in enumerate(dict.fromkeys(keys))}
     columns: dict[int, list[Value]] = {at: [None] * len(rows) for at in slots}

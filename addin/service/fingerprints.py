@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 
 from ...models.core.inputs import Inputs
 from ...models.core.options import Options
 from ...models.core.reading import RawSheet
-from ...models.core.result import Result
-from ...templates.summary_sheet import STATUS_WORDS
+from ...models.core.result import EXIT_CODES, Result
+from ...templates.grids import header_text
+from ...templates.summary_sheet import STATUS_WORDS, SUMMARY
 from ..files.feeding import spelt, spelt_rows
+from ..files.graft.book import Book
+from ..files.graft.grafting import result_tabs
+from ..files.source import load_sheets
+from ..files.writing import understanding
 
 
 @cache
@@ -31,30 +37,36 @@ def input_digest(inputs: Inputs, options: Options) -> str:
     return digest.hexdigest()
 
 
-def plan_marks(sheets: Sequence[RawSheet], result: Result) -> frozenset[str]:
+def plan_marks(path: Path, content: bytes, result: Result) -> frozenset[str]:
     """What the result sheets must go on showing, out of all that they show just after a run.
 
     That is the status, the objective, every sheet, and every column of ours. The user may add to them.
     """
-    headers = {str(header) for frame in result.tables.values() for header in frame.columns}
-    columns = [mark for header, mark in _columns(sheets) if header in headers]
-    names = [_mark(sheet.name) for sheet in sheets if sheet.is_result]
-    return frozenset([_mark(STATUS_WORDS[result.status]), _mark(result.objective), *names, *columns])
+    headers = {header_text(header) for frame in result.tables.values() for header in frame.columns}
+    sheets = _result_sheets(path, content)
+    columns = [mark for header, mark in _columns(sheets.values()) if header in headers]
+    return frozenset([*map(_mark, [STATUS_WORDS[result.status], result.objective, *sheets]), *columns])
 
 
-def shows_plan(sheets: Sequence[RawSheet], marks: frozenset[str]) -> bool:
-    shown = {mark for _, mark in _columns(sheets)}
-    for sheet in (sheet for sheet in sheets if sheet.is_result):
-        shown.add(_mark(sheet.name))
-        # Summary is found by what it lacks, since a user may rename it.
-        if not sheet.tables or sheet.name.startswith("Summary"):
-            shown.update(map(_mark, sheet.cells().values))
-    return marks <= shown
+def shows_plan(path: Path, content: bytes, marks: frozenset[str]) -> bool:
+    sheets = _result_sheets(path, content)
+    summary = sheets[SUMMARY].cells().values if SUMMARY in sheets else []
+    if any(words in summary for status, words in STATUS_WORDS.items() if EXIT_CODES[status]):
+        return False
+    return marks <= {*map(_mark, [*summary, *sheets]), *(mark for _, mark in _columns(sheets.values()))}
 
 
-def _columns(sheets: Sequence[RawSheet]) -> Iterator[tuple[str, str]]:
+def _result_sheets(path: Path, content: bytes) -> dict[str, RawSheet]:
+    """By their names in the layout. A copy that the user has made of one is not among them."""
+    sheets = {sheet.name: sheet for sheet in load_sheets(path, content)}
+    with understanding(path):
+        tabs = result_tabs(Book(path, content))
+    return {name: sheets[tab.name] for name, tab in tabs.items() if tab.name in sheets}
+
+
+def _columns(sheets: Iterable[RawSheet]) -> Iterator[tuple[str, str]]:
     """The header and the mark of each column of the result tables, however it is sorted."""
-    tables = [(sheet, table) for sheet in sheets if sheet.is_result for table in sheet.tables]
+    tables = [(sheet, table) for sheet in sheets for table in sheet.tables]
     for sheet, table in tables:
         cells, area = sheet.cells(), table.area
         texts = np.array([spelt(value, 10) for value in cells.values], dtype=object)

@@ -79,7 +79,8 @@ class Refresh:
         except Refused as refusal:
             return self._save(own.model, Result.invalid(own.model.name, refusal.problems), before)
         digest, last = input_digest(fed.reading.inputs, options), self._last_plan
-        if last and last.inputs == digest and fed.content is None and shows_plan(sheets, last.marks):
+        is_same = fed.content is None and last and last.inputs == digest
+        if last and is_same and shows_plan(path, before.content, last.marks):
             return _unchanged(last, fed.reading)
         check_closed(path)
         result = solve_reading(fed.reading, **asdict(options), stop=self._stop)
@@ -90,7 +91,7 @@ class Refresh:
         outcome = self._save(own.model, result, before, fed.content)
         if outcome.status != result.status:
             return outcome
-        return replace(outcome, inputs=digest, marks=plan_marks(load_sheets(path), result))
+        return replace(outcome, inputs=digest, marks=plan_marks(path, self._snapshot().content, result))
 
     def _snapshot(self) -> Snapshot:
         try:
@@ -148,7 +149,7 @@ class Refresh:
 
 
 def _unchanged(last: Outcome, reading: Reading) -> Outcome:
-    news = {
+    news: dict[str, object] = {
         "status": "unchanged",
         "message": "Nothing has changed since the plan in the workbook was made.",
         "problems": [asdict(problem) for problem in as_reported(reading.problems)],

@@ -8,6 +8,7 @@ from __future__ import annotations
 import importlib.util
 import math
 import os
+import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
@@ -43,7 +44,7 @@ def query_rows(feed: SqlFeed, stop: threading.Event) -> Rows:
         raise Refused('SQLAlchemy is not installed. Add it with "pip install sqlalchemy".')
     if not (url := os.environ.get(feed.url_env, "").strip()):
         raise Refused("The environment variable that its url_env names is not set.")
-    watched = watch(_answer, (url, feed), feed.timeout, stop=stop)
+    watched = watch(_answer_quietly, (url, feed), feed.timeout, stop=stop)
     if watched.failure:
         raise Refused("The database's driver crashed.")
     if watched.value is None:
@@ -54,7 +55,23 @@ def query_rows(feed: SqlFeed, stop: threading.Event) -> Rows:
     return rows
 
 
-def _answer(_channel: object, url: str, feed: SqlFeed) -> Rows | str:
+def _answer_quietly(_channel: object, url: str, feed: SqlFeed) -> Rows | str:
+    """What this process prints goes into the log if a later solve crashes it."""
+    kept = {stream: os.dup(stream) for stream in (1, 2)}
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            for stream in kept:
+                os.dup2(nowhere.fileno(), stream)
+        return _answer(url, feed)
+    finally:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        for stream, copy in kept.items():
+            os.dup2(copy, stream)
+            os.close(copy)
+
+
+def _answer(url: str, feed: SqlFeed) -> Rows | str:
     """The rows, or what went wrong."""
     try:
         engine = _engine(url, feed.folder)
