@@ -103,8 +103,9 @@ def _reduced_map(chart: Chart) -> Chart:
     lines = _joined([one for one in chart.series if one.line], MOST_SERIES)
     series = [*lines, *points]
     room = MOST_MAP_LABELS
-    for position in sorted(range(len(series)), key=lambda position: len(series[position].labels)):
-        room -= len(series[position].labels)
+    counts = [sum(map(bool, one.labels)) for one in series]
+    for position in sorted(range(len(series)), key=counts.__getitem__):
+        room -= counts[position]
         if room < 0:
             series[position] = replace(series[position], labels=())
     return replace(chart, series=series)

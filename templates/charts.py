@@ -56,7 +56,7 @@ def add_charts(sheet: Sheet, data: Sheet, charts: Sequence[Chart], left: Area, r
 
 def _is_wide(chart: Chart) -> bool:
     if chart.kind == "map":
-        return False
+        return not chart.axes
     return not chart.kind.endswith("bar") and len(chart.categories) > _MOST_IN_HALF_WIDTH
 
 
@@ -100,7 +100,15 @@ def draw_chart(data: Sheet, chart: Chart, area: Area) -> DrawnChart:
     titles = chart.category_title, chart.value_title
     low, high = _axis_ends(chart)
     return DrawnChart(
-        area, chart.title, chart.kind, drawn, *titles, _axis_format(chart), minimum=low, maximum=high
+        area,
+        chart.title,
+        chart.kind,
+        drawn,
+        *titles,
+        _axis_format(chart),
+        minimum=low,
+        maximum=high,
+        axes=chart.axes,
     )
 
 

@@ -117,6 +117,7 @@ class DrawnChart:
     category_format: str = "General"
     minimum: float | None = None
     maximum: float | None = None
+    axes: bool = True
 
 
 @dataclass

@@ -35,3 +35,5 @@ class Chart:
     category_title: str = ""
     value_title: str = ""
     percent: bool = False
+    # False for a map that is a diagram, whose coordinates mean nothing.
+    axes: bool = True

@@ -23,8 +23,9 @@ def factor_has_a_deviation_to_act_on(inputs: Inputs) -> Iterator[Problem]:
     lanes = inputs["Inbound costs"].dropna(subset="Cost")
     if not any((shares.deviation[~shares.given] > 0).any() for shares in read_shares(inputs, lanes)):
         yield Problem.warning(
-            "This changes nothing, because there is no deviation for it to act on. Give a Mean and a Deviation "
-            "without a Coefficient in Early arrivals or Early processing, or a history of two periods or more.",
+            "This changes nothing, because there is no deviation for it to act on. Give a Mean and a "
+            "Deviation without a Coefficient in Early arrivals or Early processing, or a history of two "
+            "periods or more.",
             factor_place(inputs),
         )
 

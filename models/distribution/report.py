@@ -12,10 +12,10 @@ from ..core.chart import Chart, Series
 from ..core.inputs import Inputs
 from ..core.result import Plan
 from ..safety.baseline import difference
-from ..safety.charts import stacked_chart
 from ..safety.factor import factor_is_set
 from ..safety.rows import totals
 from ..solver.program import Floats
+from .charts import flow_charts, use_charts
 from .network import Flows, Lanes, Network
 from .simulation import DRAWS, simulate
 
@@ -64,9 +64,8 @@ def plan_of(inputs: Inputs, network: Network, flows: Flows, baseline: Flows | No
     )
     charts = [
         Chart("Where the cost goes", "bar", list(costs), [Series("Cost", list(costs.values()))]),
-        *_use_charts(inputs, network, flows),
-        stacked_chart("From origins to plants", tables["Inbound"], "Plant", "Origin", "Raw units"),
-        stacked_chart("From plants to markets", tables["Outbound"], "Market", "Plant", "Product units"),
+        *use_charts(inputs, network, flows),
+        *flow_charts(inputs, tables["Inbound"], tables["Outbound"]),
     ]
     return Plan(objective, tables, {**costs, "Price of safety": price}, charts, notes=notes)
 
@@ -110,32 +109,3 @@ def _coefficients(inputs: Inputs, network: Network) -> pd.DataFrame:
         }
     )
     return table if network.watches_mid_period else table.iloc[:0]
-
-
-def _use_charts(inputs: Inputs, network: Network, flows: Flows) -> list[Chart]:
-    plants, markets = inputs["Plants"], inputs["Markets"]
-    fullest = np.maximum(flows.raw_stock, flows.mid_period) if network.watches_mid_period else flows.raw_stock
-
-    def chart(title: str, names: pd.Series, uses: dict[str, tuple[Floats, pd.Series]]) -> Chart:
-        """Shares of the capacities that exist, or the amounts where nothing has a limit."""
-        shares = {
-            name: used / most.where(most.between(0, np.inf, "neither")) for name, (used, most) in uses.items()
-        }
-        series = [Series(name, share.tolist()) for name, share in shares.items() if share.notna().any()]
-        if series:
-            return Chart(
-                title, "column", names.tolist(), series, names.name, "Share of capacity", percent=True
-            )
-        series = [Series(name, used.tolist()) for name, (used, _) in uses.items()]
-        return Chart(title, "column", names.tolist(), series, names.name, "Units")
-
-    at_plants = {
-        "Processing": (flows.processed, plants["Capacity"]),
-        "Raw store, at its fullest": (fullest, plants["Raw capacity"]),
-        "Product store": (flows.product_stock, plants["Product capacity"]),
-    }
-    at_markets = {"Closing stock": (flows.market_stock, markets["Capacity"])}
-    charts = [chart("Use of the plants and their stores", plants["Plant"], at_plants)]
-    if flows.market_stock.any():
-        charts.append(chart("Use of the markets' stores", markets["Market"], at_markets))
-    return charts

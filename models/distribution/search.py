@@ -11,7 +11,7 @@ from ..core.inputs import Inputs
 from ..core.result import Plan
 from ..safety.baseline import solve_with_baseline
 from ..solver.program import Floats, compile_model
-from ..solver.search import Search
+from ..solver.search import Built, Search
 from ..solver.sifting import SiftedProgram, cheapest_lanes, lane_ranks, usual_size
 from .model import build
 from .network import Flows
@@ -32,6 +32,7 @@ def solve(inputs: Inputs, search: Search) -> None:
     units = np.full(count, _usual_raw_amount(inputs))
     for name in ("outbound", "product_stock", "market_stock"):
         units[columns[name]] *= inputs.settings["Conversion"]
+    search.built = Built(model, compiled, units)
     program = SiftedProgram(compiled.program, search.options.solver, rank, units)
     first = cheapest_lanes(network.outbound.cost, network.outbound.end)
     program.start_from(columns["outbound"][first], compiled.rows(model.demand)[network.outbound.end[first]])

@@ -31,7 +31,7 @@ def demand_and_history_match(inputs: Inputs) -> Iterator[Problem]:
     for row, product, zone in demand.loc[demand["Demand"].isna(), ["Product", "Zone"]].itertuples():
         if (product, zone) not in seen:
             yield Problem.error(
-                f'Demand is empty, and Demand history has nothing for "{product}" in "{zone}". Fill in either.',
+                f'Demand is empty, and Demand history has no "{product}" in "{zone}". Fill in either.',
                 inputs.place("Demand", row, "Demand"),
             )
 

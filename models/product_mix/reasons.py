@@ -32,7 +32,8 @@ def _reasons(inputs: Inputs, demand: Demand, lanes: Lanes) -> Iterator[str]:
     for row in np.flatnonzero((target > 0) & ~zones.index.isin(lanes.need)):
         yield f'No plant that makes "{zones["Product"][row]}" has an open lane to "{zones["Zone"][row]}".'
     for row in np.flatnonzero((least > 0) & ~production.index.isin(lanes.line)):
-        yield f'"{production["Plant"][row]}" must make "{production["Product"][row]}", and has no open lane for it.'
+        product, plant = production.loc[row, ["Product", "Plant"]]
+        yield f'"{plant}" must make "{product}", and has no open lane for it.'
 
     made, sold = (rows_in(products, table, ["Product"]) for table in (production, zones))
     fewest, largest = (totals(made, limit, len(products)) for limit in (least, most))
@@ -44,16 +45,16 @@ def _reasons(inputs: Inputs, demand: Demand, lanes: Lanes) -> Iterator[str]:
         )
     for row in np.flatnonzero(fewest > _CLEARLY * room):
         yield (
-            f'The plants must make at least {fewest[row]:,.10g} of "{products["Product"][row]}", and the zones '
-            f"can sell and store only {room[row]:,.10g}."
+            f'The plants must make at least {fewest[row]:,.10g} of "{products["Product"][row]}", and the '
+            f"zones can sell and store only {room[row]:,.10g}."
         )
 
     at, per_unit = rows_in(plants, production, ["Plant"]), production["Raw per unit"].to_numpy()
     supply, needs = plants["Raw supply"].to_numpy(), totals(at, per_unit * least, len(plants))
     for row in np.flatnonzero(needs > _CLEARLY * supply):
         yield (
-            f'The Minimum outputs of "{plants["Plant"][row]}" take {needs[row]:,.10g} of raw material, and its '
-            f"Raw supply is {supply[row]:,.10g}."
+            f'The Minimum outputs of "{plants["Plant"][row]}" take {needs[row]:,.10g} of raw material, and '
+            f"its Raw supply is {supply[row]:,.10g}."
         )
     outlets = totals(lanes.line, (demand.mean + storage)[lanes.need], len(production))
     usable = totals(at, per_unit * np.where(per_unit > 0, np.minimum(most, outlets), 0), len(plants))

@@ -46,8 +46,15 @@ def plan_of(inputs: Inputs, demand: Demand, lanes: Lanes, mix: Mix, baseline: Mi
     price = None
     if baseline is not None:
         price = difference(_profit(_figures(inputs, demand, lanes, baseline)), _profit(figures))
+    plants, products = inputs["Plants"]["Plant"], inputs["Products"]["Product"]
     charts = [
-        stacked_chart("Output by plant", tables["Output"], "Plant", "Product", "Units"),
+        *(
+            stacked_chart(title, tables["Output"][["Product", "Plant", column]], plants, products, unit)
+            for title, column, unit in (
+                ("Output by plant", "Quantity", "Units"),
+                ("Where the raw material goes", "Raw used", "Raw units"),
+            )
+        ),
         _cover_chart(tables["Cover"]),
         Chart("Revenue and costs", "bar", list(figures), [Series("Amount", list(figures.values()))]),
     ]

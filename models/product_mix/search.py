@@ -11,7 +11,7 @@ from ..core.result import Plan
 from ..safety.baseline import solve_with_baseline
 from ..safety.rows import members, rows_in
 from ..solver.program import Floats, Infeasible, compile_model
-from ..solver.search import Search
+from ..solver.search import Built, Search
 from ..solver.sifting import SiftedProgram, cheapest_lanes, lane_ranks, usual_size
 from .market import Demand, Mix
 from .model import build
@@ -36,6 +36,7 @@ def solve(inputs: Inputs, search: Search) -> None:
     units = np.full(len(rank), usual_size(line_units * inputs["Production"]["Raw per unit"]))
     units[columns["output"]], units[columns["stock"]] = line_units, need_units
     units[columns["delivered"]] = need_units[lanes.need]
+    search.built = Built(model, compiled, units)
     program = SiftedProgram(compiled.program, search.options.solver, rank, units)
     first = cheapest_lanes(lanes.cost, lanes.need)
     program.start_from(columns["delivered"][first], compiled.rows(model.demand)[lanes.need[first]])

@@ -10,13 +10,16 @@ from ..core.chart import Chart, Series
 _MOST_POINTS = 100_000
 
 
-def stacked_chart(title: str, table: pd.DataFrame, category: str, series: str, unit: str) -> Chart:
-    """A table's Quantity for each label of one column, split by another where that is not too much to send."""
-    along, categories = pd.factorize(table[category])
-    within, names = pd.factorize(table[series])
-    if len(categories) * len(names) > _MOST_POINTS:
-        within, names = np.zeros_like(within), ["Total"]
-    amounts = np.zeros((len(names), len(categories)))
-    np.add.at(amounts, (within, along), table["Quantity"].to_numpy())
-    drawn = [Series(name, row.tolist()) for name, row in zip(names, amounts, strict=True)]
-    return Chart(title, "stacked column", list(categories), drawn, category, unit)
+def stacked_chart(title: str, amounts: pd.DataFrame, along: pd.Series, within: pd.Series, unit: str) -> Chart:
+    """The last column's total for each label of `along`, split by `within` unless that is too much."""
+    amounts = amounts[amounts.iloc[:, -1] > 0]
+    names = within[within.isin(amounts[within.name])].tolist()
+    layers = pd.Index(names).get_indexer(amounts[within.name])
+    if len(along) * len(names) > _MOST_POINTS:
+        layers, names = np.zeros_like(layers), ["Total"]
+    sums = np.zeros((len(names), len(along)))
+    np.add.at(
+        sums, (layers, pd.Index(along).get_indexer(amounts[along.name])), amounts.iloc[:, -1].to_numpy()
+    )
+    series = [Series(name, row.tolist()) for name, row in zip(names, sums, strict=True)]
+    return Chart(title, "stacked column", along.tolist(), series, along.name, unit)

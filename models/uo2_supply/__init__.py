@@ -11,7 +11,7 @@ MODEL = Model(
     title="UO₂ supply to a fuel factory",
     decides=(
         "What a supplier converts from UF₆ and ships in each week, so that a factory's consumption programme "
-        "is met with its safety stocks intact. It serves any supplier that converts and ships graded material."
+        "is met with its safety stocks intact. It serves any supplier of graded material."
     ),
     source=(
         "R. García Sánchez and G. Sánchez de León, Optimización de la logística de abastecimiento de materia "

@@ -5,10 +5,10 @@ most C, unless it left before them:
 
     ahead + C × shipments(first … deadline) ≥ tonnes(deadline)
 
-Here `ahead` is what some chosen enrichments have shipped early. For the others it is replaced by the most that
-they could have, which lowers `tonnes`. With none chosen, rounding up gives the least number of shipments.
-Otherwise the rows of several deadlines share `ahead`, and combine into the mixing inequalities of Günlük and
-Pochet, which describe lot sizing with a constant capacity exactly.
+Here `ahead` is what some chosen enrichments have shipped early. For the others it is replaced by the most
+that they could have, which lowers `tonnes`. With none chosen, rounding up gives the least number of
+shipments. Otherwise the rows of several deadlines share `ahead`, and combine into the mixing inequalities of
+lot sizing with a constant capacity.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ _MOST_DEADLINES = 24
 
 @dataclass(frozen=True)
 class Cut:
-    """Σ ahead[enrichments, first − 1] / C + Σ weights × shipments(first … deadlines) ≥ least. Weeks are from 0."""
+    """Σ ahead[enrichments, first − 1] / C + Σ weights × shipments(first … deadlines) ≥ least."""
 
     first: int
     enrichments: NDArray[np.intp]
@@ -40,7 +40,7 @@ class Cut:
 
 
 class Cuts:
-    """Finds the cuts that a relaxed plan breaks."""
+    """Finds the cuts that a relaxed plan breaks. Weeks count from 0."""
 
     def __init__(self, data: Timeline) -> None:
         self._data, self._load = data, data.useful_load
@@ -99,7 +99,7 @@ class Cuts:
 
         levels, highest, order = levels[best], highest[best], order[best]
         used = np.maximum.accumulate(np.where(levels == highest, np.arange(len(levels)), 0))
-        weights = np.bincount(used, widths[best], len(levels))
+        weights = np.bincount(used, widths[best], len(levels)).astype(float)
         least = float(weights[1:] @ whole[best, order])
         if levels[0] > 0:
             worst = int(np.argmax(levels[1:]))

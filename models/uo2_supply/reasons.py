@@ -28,7 +28,7 @@ def _reasons(inputs: Inputs, data: Timeline) -> Iterator[str]:
     for week, row in np.argwhere((data.due > _CLEARLY * data.releasable).T):
         yield (
             f"Week {week + 1 + data.delivery} needs {data.due[row, week]:,.6g} t of {names[row]} to have left "
-            f"by week {week + 1}, and its stocks and arrivals allow only {data.releasable[row, week]:,.6g} t."
+            f"by week {week + 1}, and its supplies allow only {data.releasable[row, week]:,.6g} t."
         )
     for week in data.deadlines.tolist():
         due = data.due[:, week].sum()

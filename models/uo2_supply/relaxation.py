@@ -12,7 +12,7 @@ from scipy import sparse
 from ..solver.engine import Solution, Tuning, open_engine
 from ..solver.program import Floats, compile_model
 from ..solver.search import Search
-from ..solver.sifting import power_of_two, usual_size
+from ..solver.units import restate
 from .cuts import Cut, Cuts
 from .timeline import Timeline
 
@@ -33,21 +33,12 @@ class Relaxation:
             compiled.columns(flow).reshape(-1, data.weeks)
             for flow in (model.convert, model.ship, model.factory)
         )
-        self._unit = float(power_of_two(usual_size(data.consumption) / 16))
-        program = compiled.program
-        units = np.where(program.integer, 1.0, self._unit)
-        self.cost_unit = float(power_of_two(usual_size(program.costs * units) / 16))
         # No cost is negative, so a shipment after the last deadline is never worth making.
-        upper = program.upper.copy()
+        upper = compiled.program.upper.copy()
         upper[self.ships[data.deadlines.max(initial=-1) + 1 :]] = 0
-        self.program = replace(
-            program,
-            costs=program.costs * units / self.cost_unit,
-            matrix=program.matrix @ sparse.diags_array(units / self._unit),
-            row_lower=program.row_lower / self._unit,
-            row_upper=program.row_upper / self._unit,
-            upper=upper,
-        )
+        restated = restate(replace(compiled.program, upper=upper))
+        self.program, self.cost_unit = restated.program, restated.money
+        self._unit = float(restated.amounts[self._ship[0, 0]])
         self.engine = open_engine(self.program, search.options.solver, tuning)
         # The factory's stock when no more has been shipped than is needed.
         self._bare_stock = data.factory_stock[:, None] + (data.in_transit - data.consumption).cumsum(axis=1)

@@ -18,6 +18,7 @@ from .trace import trace
 
 # A smaller share of the largest amount is the solver's rounding.
 _NOISE = 1e-10
+_DIGITS = 10
 _MOST_STOCK_CHARTS = 6
 
 
@@ -32,8 +33,11 @@ def report(inputs: Inputs, model: pyo.ConcreteModel) -> Plan:
 
 def plan_of(inputs: Inputs, data: Timeline, converted: Floats, shipped: Floats) -> Plan:
     """The plan that converts and ships these tonnes, by enrichment and week."""
-    noise = _NOISE * max(converted.max(), shipped.max(), data.consumption.max())
-    converted, shipped = (np.where(flow > noise, flow, 0.0) for flow in (converted, shipped))
+    largest = max(converted.max(), shipped.max(), data.consumption.max())
+    digits = _DIGITS - int(np.log10(largest or 1.0))
+    converted, shipped = (
+        np.where(flow > _NOISE * largest, flow.round(digits), 0.0) for flow in (converted, shipped)
+    )
     usable = delayed(shipped, data.delivery) + data.in_transit
     stocks = {
         "UF6": _stock(data.uf6_stock, data.arrivals, converted),
@@ -94,15 +98,15 @@ def _trace(inputs: Inputs, data: Timeline, converted: Floats, shipped: Floats) -
         for enrichment in range(len(shipped))
         for week, lot in trace(data, enrichment, converted[enrichment], shipped[enrichment])
     ]
-    enrichments, weeks, lots = ([row[part] for row in rows] for part in range(3))
+    lots = [lot for _, _, lot in rows]
     columns: dict[str, object] = {
-        "Tonnes": np.array([lot.tonnes for _, _, lot in rows], dtype=float),
-        "Source": np.array([lot.source for _, _, lot in rows], dtype=object),
+        "Tonnes": np.array([lot.tonnes for lot in lots], dtype=float),
+        "Source": np.array([lot.source for lot in lots], dtype=object),
     }
     for step in ("Arrived", "Converted", "Shipped"):
         columns[step] = pd.array([getattr(lot, step.lower()) for lot in lots], dtype="Int64")
-    columns["Usable from"] = np.array([lot.usable for _, _, lot in rows], dtype=np.int64)
-    return _dated(inputs, enrichments, weeks, columns)
+    columns["Usable from"] = np.array([lot.usable for lot in lots], dtype=np.int64)
+    return _dated(inputs, [row[0] for row in rows], [row[1] for row in rows], columns)
 
 
 def _programme(inputs: Inputs, data: Timeline, converted: Floats, shipped: Floats) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.inputs import Inputs
 from ..core.result import Plan
-from ..solver.engine import Solution, SolverFailure, Tuning
+from ..solver.engine import SolverFailure, Tuning
 from ..solver.linear import polish, solve_program
 from ..solver.program import Floats, Infeasible
 from ..solver.search import Search
@@ -34,10 +34,14 @@ def solve(inputs: Inputs, search: Search) -> None:
     data = read_timeline(inputs)
     if reason := why_infeasible(inputs, data):
         raise Infeasible(reason)
-    if data.consumption.size > _LARGE and (flows := first_plan(data)):
+    idle = not len(data.deadlines)
+    if (idle or data.consumption.size > _LARGE) and (flows := first_plan(data)):
         with search.step("report"):
             plan = plan_of(inputs, data, *flows)
         search.offer(plan.objective, lambda: plan)
+    if idle:
+        search.prove(0.0)
+        return
     with search.step("build"):
         model = build(inputs)
     run = _Run(inputs, search, Relaxation(model, search, TUNING))
@@ -52,7 +56,7 @@ class _Run:
     inputs: Inputs
     search: Search
     relaxation: Relaxation
-    best: Solution | None = None
+    start: Floats | None = None
 
     def solve(self) -> None:
         relaxed = self._tighten()
@@ -119,8 +123,8 @@ class _Run:
             search.offer(objective * relaxation.cost_unit, make_plan)
 
         # Slightly inside the gap asked for, since GLPK's log rounds the bound.
-        gap, start = search.options.gap * 0.999, self.best.values if self.best else None
-        solution = relaxation.engine.solve_mip(search.remaining, gap, start, offer, self._prove)
+        gap = search.options.gap * 0.999
+        solution = relaxation.engine.solve_mip(search.remaining, gap, self.start, offer, self._prove)
         if solution.outcome == "infeasible":
             raise Infeasible
         if solution.objective is not None and solution.values is not None:
@@ -135,10 +139,8 @@ class _Run:
         solution = relaxation.solve()
         relaxation.release()
         exact = solution.values
-        if exact is None or solution.objective is None:
-            return
-        if self.best is None or solution.objective <= self.best.objective:
-            self.best = solution
+        if exact is not None and solution.objective is not None:
+            self.start = exact
             self.search.offer(solution.objective * relaxation.cost_unit, lambda: self._plan(exact))
 
     def _fractions(self, values: Floats) -> np.ndarray:

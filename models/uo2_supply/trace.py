@@ -42,9 +42,9 @@ def _weeks(amounts: Floats) -> list[tuple[int, float]]:
 
 
 def _drawn(lots: list[Lot], amounts: Floats) -> Iterator[tuple[int, Lot]]:
-    needs = _weeks(amounts)
+    needs, crumb = _weeks(amounts), 1e-9 * amounts.max()
     for lot, need, tonnes in first_in_first_out(
         [lot.tonnes for lot in lots], [tonnes for _, tonnes in needs]
     ):
-        if tonnes > 1e-9 * min(lots[lot].tonnes, needs[need][1]):
+        if tonnes > crumb:
             yield needs[need][0], lots[lot]._replace(tonnes=tonnes)

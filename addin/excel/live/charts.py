@@ -17,6 +17,8 @@ _LINE, _POINTS, _ROUTE = 65, -4169, 75
 _CATEGORY_AXIS, _VALUE_AXIS = 1, 2
 _MOST_SERIES = 255
 _MOST_MARKERS = 30
+# The number format that shows nothing.
+_BLANK = ";;;"
 
 
 def draw(live: LiveBook, sheet: str, charts: Sequence[DrawnChart]) -> list[Problem]:
@@ -53,20 +55,20 @@ def orders(chart: DrawnChart, name: str) -> Iterator[Sequence[object]]:
         "axis",
         _CATEGORY_AXIS,
         _text(chart.category_title),
-        chart.category_format,
+        chart.category_format if chart.axes else _BLANK,
         None,
         None,
-        on_map,
+        on_map and chart.axes,
         sideways,
     )
     yield (
         "axis",
         _VALUE_AXIS,
         _text(chart.value_title),
-        chart.number_format,
+        chart.number_format if chart.axes else _BLANK,
         chart.minimum,
         chart.maximum,
-        True,
+        chart.axes,
         False,
     )
 

@@ -108,9 +108,13 @@ class _Plot:
                 for name, end in fixed.items()
                 if end is not None and isfinite(end)
             )
-        return (
-            f'<c:valAx><c:axId val="{number}"/>{_scale(side, ends=ends)}'
+        grid = (
             f"<c:majorGridlines><c:spPr>{_line(_GRID, 0.75)}</c:spPr></c:majorGridlines>"
+            if chart.axes
+            else ""
+        )
+        return (
+            f'<c:valAx><c:axId val="{number}"/>{_scale(side, ends=ends, hidden=not chart.axes)}{grid}'
             f"{_title(title, 900, upright=side == 'l')}{_labels(number_format, _NO_LINE, crosses != 'max')}"
             f'<c:crossAx val="{_FIRST + _SECOND - number}"/><c:crosses val="{crosses}"/>'
             f'<c:crossBetween val="{"midCat" if chart.kind == "map" else "between"}"/></c:valAx>'
@@ -130,7 +134,7 @@ class _Plot:
         look = f"<c:spPr>{_line(series.colour, 1.5) if series.line else _NO_LINE}</c:spPr>"
         return (
             f"<c:ser>{self._head(index, series)}{look}{_marker(series.colour, 0 if series.line else 8)}"
-            f"{_point_labels(series.labels)}"
+            f"{_point_labels(series.labels, 'r' if self.chart.axes else 't')}"
             f"<c:xVal>{self._numbers(series.categories, self.category_format)}</c:xVal>"
             f"<c:yVal>{self._numbers(series.values, self.chart.number_format)}</c:yVal>"
             '<c:smooth val="0"/></c:ser>'
@@ -169,11 +173,11 @@ def _cache(texts: Sequence[str | None]) -> str:
     return f'<c:ptCount val="{len(texts)}"/>' + "".join(points)
 
 
-def _scale(side: str, backwards: bool = False, ends: str = "") -> str:
+def _scale(side: str, backwards: bool = False, ends: str = "", hidden: bool = False) -> str:
     # Without an explicit "delete", newer versions of Excel hide the axis.
     return (
         f'<c:scaling><c:orientation val="{"maxMin" if backwards else "minMax"}"/>{ends}</c:scaling>'
-        f'<c:delete val="0"/><c:axPos val="{side}"/>'
+        f'<c:delete val="{int(hidden)}"/><c:axPos val="{side}"/>'
     )
 
 
@@ -185,12 +189,12 @@ def _labels(number_format: str, line: str, low: bool = True) -> str:
     )
 
 
-def _point_labels(labels: Sequence[str]) -> str:
+def _point_labels(labels: Sequence[str], side: str) -> str:
     def shown(value: bool) -> str:
         return "".join(f'<c:show{name} val="{int(value and name == "Val")}"/>' for name in _SHOWN)
 
     each = "".join(
-        f'<c:dLbl><c:idx val="{index}"/>{_rich(label, 800)}<c:dLblPos val="r"/>{shown(True)}</c:dLbl>'
+        f'<c:dLbl><c:idx val="{index}"/>{_rich(label, 800)}<c:dLblPos val="{side}"/>{shown(True)}</c:dLbl>'
         for index, label in enumerate(labels)
         if label
     )

@@ -105,7 +105,9 @@ class SettingsSheet:
                 number, limit = settings[column.name], settings[column.not_above]
                 if number is not None and limit is not None and number > limit:
                     entry = entries.get(column.name) or entries[column.not_above]
-                    message = exceeds(column.name, number, column.not_above, limit)
+                    other = entries.get(column.not_above, entry)
+                    cell = "" if other is entry else cell_name(other.row, self._value_column)
+                    message = exceeds(column.name, number, column.not_above, limit, cell)
                     self.faults.error(message, entry.row, self._value_column)
         cells = {name: cell_name(entry.row, self._value_column) for name, entry in entries.items()}
         return settings, SettingsOrigin(self.faults.sheet, cells)

@@ -169,9 +169,10 @@ def has_periods(table: Table) -> bool:
     return any(isinstance(column, Period) for column in table.columns)
 
 
-def exceeds(name: str, number: float, other: str, limit: float) -> str:
+def exceeds(name: str, number: float, other: str, limit: float, cell: str = "") -> str:
     shown = "unlimited" if number == np.inf else text_of(number)
-    return f"{name} ({shown}) must not be above {other} ({text_of(limit)})."
+    way_out = f" Change this cell or {cell}." if cell else ""
+    return f"{name} ({shown}) must not be above {other} ({text_of(limit)}).{way_out}"
 
 
 def _frame(arrays: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -234,12 +235,16 @@ def _check_order(fields: Sequence[Field], read: dict[str, Converted], header: He
             # A default of "no limit" is nobody's mistake.
             bad = np.flatnonzero((numbers > limits) & ((field.codes > 0) | np.isfinite(numbers)))
             shown = field if name in header.columns else by_name[other]
-            message = partial(_row_exceeds, name, numbers, other, limits)
+            partner = by_name[other] if {name, other} <= set(header.columns) else None
+            message = partial(_row_exceeds, name, numbers, other, limits, partner)
             faults.of_a_kind(message, bad, shown.rows[bad], shown.columns[bad])
 
 
-def _row_exceeds(name: str, numbers: np.ndarray, other: str, limits: np.ndarray, row: int) -> str:
-    return exceeds(name, float(numbers[row]), other, float(limits[row]))
+def _row_exceeds(
+    name: str, numbers: np.ndarray, other: str, limits: np.ndarray, partner: Field | None, row: int
+) -> str:
+    cell = cell_name(partner.rows[row], partner.columns[row]) if partner else ""
+    return exceeds(name, float(numbers[row]), other, float(limits[row]), cell)
 
 
 def _take_periods(field: Field, labels: Converted, keys: Keys, faults: Faults) -> pd.DataFrame | None:

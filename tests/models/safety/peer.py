@@ -5,9 +5,12 @@ import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.appsi.solvers import Highs
 
+from planbook.models import solve
+from planbook.models.core.catalogue import find_model
+from planbook.models.core.reading import read_frames
 from planbook.models.core.tidy import tidy_plan
 from planbook.models.solver.program import Infeasible
-from tests.support import solved_plan
+from tests.support import inputs_of, solved_plan
 
 
 def frame(columns, rows):
@@ -49,3 +52,18 @@ def assert_optimum(plan, expected):
     assert (plan is None) == (expected is None)
     if plan is not None:
         assert plan.objective == pytest.approx(expected, rel=1e-7, abs=1e-6)
+
+
+def result_of(model, tables, status="optimal"):
+    result = solve(model, tables)
+    assert result.status == status, (result.message, result.problems)
+    return result
+
+
+def problems_of(model, tables):
+    """Each problem as "severity Sheet!Cell: message"."""
+    return [f"{problem.severity} {problem}" for problem in read_frames(find_model(model), tables).problems]
+
+
+def faults_of(model, tables, plan):
+    return "\n".join(find_model(model).part("check").check(inputs_of(model, tables), plan))

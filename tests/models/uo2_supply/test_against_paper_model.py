@@ -1,4 +1,4 @@
-"""The search finds the optimum of the four-index formulation, which shares no code with it and has no cuts."""
+"""The search finds the optimum of the four-index formulation, which has none of its code or cuts."""
 
 import numpy as np
 import pytest

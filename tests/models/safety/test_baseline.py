@@ -1,0 +1,29 @@
+import pytest
+
+from planbook.models.core.options import Options
+from planbook.models.core.result import Plan
+from planbook.models.solver.job import run_search
+from planbook.models.solver.search import Bound, Search
+from tests.models.safety.peer import faults_of
+from tests.support import example_tables, inputs_of
+
+
+@pytest.mark.parametrize(
+    ("model", "example"), [("distribution", "wine-observed"), ("product-mix", "dairy-safety")]
+)
+def test_time_running_out_before_the_baseline_leaves_a_proved_plan_without_a_price(model, example):
+    tables, sent = example_tables(model, example), []
+    inputs = inputs_of(model, tables)
+
+    def send(message):
+        sent.append(message)
+        search.options = Options(time_limit=1e-9)
+
+    search = Search(Options(), inputs.model.maximise, send)
+    run_search(inputs, search)
+    plan = [message for message in sent if isinstance(message, Plan)][-1]
+    assert faults_of(model, tables, plan) == ""
+    assert Bound(plan.objective) in sent
+    assert plan.figures["Price of safety"] is None
+    assert plan.tables["Simulation"].isna().sum().astype(bool).tolist()[-1]
+    assert ["ended before" in problem.message for problem in plan.problems] == [True]
