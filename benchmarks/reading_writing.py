@@ -35,7 +35,7 @@ PERIODS, HOSPITALS = 50, 20
 SHEET_ROWS = 1_048_576
 
 
-def run(small: bool) -> pd.DataFrame:
+def run(small: bool, cases: Path | None = None) -> pd.DataFrame:
     """One row for each step and size. `cells` counts the demand that is read, or the result cells written."""
     sizes = [5_000, 10_000] if small else [50_000, 100_000, 250_000, 500_000]
     foreign, formatted = (2_000, 10_000) if small else (200_000, SHEET_ROWS)

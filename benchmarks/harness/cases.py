@@ -1,0 +1,65 @@
+"""The inputs to measure on, each a folder of CSV files: generated, taken from a collection, or an example."""
+
+from __future__ import annotations
+
+import csv
+import importlib
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+
+from planbook.addin.files.write_csv import write_tables
+from planbook.models.core.catalogue import MODEL_NAMES, find_model
+from planbook.templates.catalogue import examples_of
+
+
+@dataclass(frozen=True)
+class Case:
+    """A generated case has a `scale` and a `seed`, and is written when it is first needed."""
+
+    model: str
+    name: str
+    path: Path
+    scale: int | None = None
+    seed: int = 0
+
+    def folder(self) -> Path:
+        if self.scale and not self.path.exists():
+            write_tables(self.path, model_module(self.model).generate(self.scale, self.seed))
+        return self.path
+
+
+def model_module(model: str) -> ModuleType:
+    return importlib.import_module(f"benchmarks.models.{model.replace('-', '_')}")
+
+
+def generated_name(scale: int, seed: object) -> str:
+    return f"scale-{scale}-seed-{seed}"
+
+
+def generated_cases(scales: Collection[int], seed: int, scratch: Path) -> list[Case]:
+    return [
+        Case(model, generated_name(scale, seed), scratch / model / generated_name(scale, seed), scale, seed)
+        for model in MODEL_NAMES
+        for scale in scales
+    ]
+
+
+def collected_cases(folder: Path, uses: Collection[str] | None) -> list[Case]:
+    """The folders MODEL/CASE. Where an expected.csv gives each a use, `uses` chooses among them."""
+    cases = [
+        Case(model, path.name, path)
+        for model in MODEL_NAMES
+        for path in sorted((folder / model).glob("*"))
+        if path.is_dir()
+    ]
+    if uses is None or not (folder / "expected.csv").exists():
+        return cases
+    with (folder / "expected.csv").open(encoding="utf-8-sig", newline="") as file:
+        wanted = {(row["model"], row["case"]) for row in csv.DictReader(file) if row["use"] in uses}
+    return [case for case in cases if (case.model, case.name) in wanted]
+
+
+def example_cases(model: str) -> list[Case]:
+    return [Case(model, example.name, example.folder) for example in examples_of(find_model(model))]

@@ -1,0 +1,1 @@
+"""For each model, seeded inputs and the formulation of its paper."""
