@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..models.core.columns import MOST_PERIODS, NO_LIMIT, Column, Label, Number, Period, Text, Whole
-from ..models.core.declaration import PERIODS, Model, Table
+from ..models.core.declaration import PERIODS, SCENARIOS, Model, Table
 from ..models.core.inputs import Inputs
 from . import look
 from .grids import GridColumn, as_grid, cell_values, grid_column, header_text, matrix_columns, place_table
@@ -24,6 +24,7 @@ _SPARE_COLUMNS = 100
 _ROOM_FOR_A_NAME = 16
 _ROOM_FOR_A_NUMBER = 12
 _ROOM_IN_A_MATRIX = 7
+_ROOM_IN_SCENARIOS = {1: 24.0, 3: 44.0, 4: 24.0}
 _MOST_MATRIX_CELLS = 5_000_000
 
 
@@ -45,6 +46,11 @@ def input_sheet(model: Model, table: Table, inputs: Inputs | None) -> Sheet:
         area = Area(table.name, HEADER_ROW + 1, position, bottom, position)
         sheet.validations.append(validation_for(model, one, area, named_periods))
     hints = ["This table is optional: it may stay empty." if table.optional else ""]
+    if table is SCENARIOS:
+        hints.append(
+            "Where is typed as Product=Milk; Zone=Zone 1. A Value such as 0.8..1.2 step 0.1 is a sweep."
+        )
+        sheet.widths |= {at: max(sheet.widths[at], room) for at, room in _ROOM_IN_SCENARIOS.items()}
     if matrix:
         value, across = table.values[0], table.keys[-1]
         area = Area(table.name, HEADER_ROW + 1, len(declared) + 1, bottom, len(columns) + _SPARE_COLUMNS)

@@ -47,7 +47,8 @@ def cluster_pool(inputs: Inputs, flags: Flags, address: str) -> Iterator[Pool]:
             _Lookout(client, address).fault,
         )
     finally:
-        client.close(timeout=_CONNECT_SECONDS)
+        with suppress(Exception):  # However the cluster takes its leave, the results are in hand.
+            client.close(timeout=_CONNECT_SECONDS)
 
 
 def _connect(address: str) -> Any:
@@ -92,18 +93,20 @@ class _Lookout:
         if now - self._looked < _LOOK_EVERY_SECONDS:
             return None
         self._looked = now
-        try:
-            if self._client.status == "running" and self._client.nthreads():
-                self._seen = now
-        except OSError:
+        workers = None
+        with suppress(Exception):  # Dask reports a lost scheduler in many ways.
+            workers = self._client.nthreads() if self._client.status == "running" else None
+        if workers is None:
             return f"The connection to the cluster at {self._address} was lost."
+        if workers:
+            self._seen = now
         if now - self._seen > _WITHOUT_WORKERS_SECONDS:
             return f"The cluster at {self._address} has had no worker for {_WITHOUT_WORKERS_SECONDS} s."
         return None
 
 
 def _halt(client: Any, token: str) -> None:
-    with suppress(OSError):
+    with suppress(Exception):  # The runs then end at their time limit.
         if client.status == "running":
             client.run(_stop, token, on_error="ignore")
 

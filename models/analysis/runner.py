@@ -6,7 +6,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -20,7 +20,7 @@ from .scenarios import Run
 
 NOT_STARTED = "The comparison was stopped before this scenario was solved."
 
-_TICK_SECONDS = 0.1
+_TICK_SECONDS = 0.05
 # How long stopped runs get to hand in their best plans.
 _GRACE_SECONDS = 5.0
 
@@ -88,18 +88,24 @@ def solve_runs(
 ) -> tuple[list[Result], bool]:
     """A result for each run, and whether `stop` or Ctrl-C cut them short. What has been found is kept."""
     started, stopped, fault = time.monotonic(), False, None
-    futures = [pool.submit(run) for run in runs]
+    # Not concurrent.futures.wait: Ctrl-C in there can leave the futures locked, and their threads stuck.
+    futures, finished = [pool.submit(run) for run in runs], list[Future[Result]]()
+    for future in futures:
+        future.add_done_callback(finished.append)
     try:
-        pending = set(futures)
-        while pending and not (stopped := bool(stop and stop.is_set())) and not (fault := pool.fault()):
-            pending = wait(pending, _TICK_SECONDS).not_done
+        while len(finished) < len(runs):
+            if (stopped := bool(stop and stop.is_set())) or (fault := pool.fault()):
+                break
+            time.sleep(_TICK_SECONDS)
             if progress:
-                progress(Headway(len(runs) - len(pending), len(runs), time.monotonic() - started))
+                progress(Headway(len(finished), len(runs), time.monotonic() - started))
     except KeyboardInterrupt:
         stopped = True
     if stopped:
         pool.halt()
-        wait(futures, _GRACE_SECONDS)
+        deadline = time.monotonic() + _GRACE_SECONDS
+        while len(finished) < len(runs) and time.monotonic() < deadline:
+            time.sleep(_TICK_SECONDS)
     return [_outcome(model, future, stopped, fault) for future in futures], stopped
 
 

@@ -21,6 +21,8 @@ from .sweeps import MOST_RUNS, sweep_values
 
 BASE = "Base"
 
+_MOST_CHANGES_SPELT = 3
+
 
 @dataclass(frozen=True)
 class Point:
@@ -58,6 +60,11 @@ def plan_runs(inputs: Inputs) -> tuple[list[Run], list[Problem]]:
     def fault(message: str, row: int, column: str) -> None:
         problems.append(Problem.error(message, inputs.place(SCENARIOS.name, row, column)))
 
+    columns = getattr(inputs.origins.get(SCENARIOS.name), "columns", None)
+    if columns is not None and "Value" not in columns and len(inputs[SCENARIOS.name]):
+        # Every set would otherwise empty its cells.
+        message = "The column Value is missing. Add it to the header."
+        return runs, [Problem.error(message, inputs.place(SCENARIOS.name))]
     for name, rows in _rows_by_scenario(inputs).items():
         draft, choices = Draft(inputs), []
         for row in rows:
@@ -136,5 +143,7 @@ def _shown(value: Value, percent: bool) -> str:
 def _run(scenario: str, chosen: Sequence[_Choice]) -> Run:
     points = [choice.point for choice in chosen if choice.point]
     name = f"{scenario} ({', '.join(point.label for point in points)})" if points else scenario
-    changes = ". ".join(choice.words for choice in chosen)
+    changes = ". ".join(choice.words for choice in chosen[:_MOST_CHANGES_SPELT])
+    if (more := len(chosen) - _MOST_CHANGES_SPELT) > 0:
+        changes += f". And {more:,} more"
     return Run(name, scenario, [choice.edit for choice in chosen], points, changes)
