@@ -11,7 +11,7 @@ import click
 from ...models.core.log import failure_result
 from ...models.core.problem import Problem, Refused
 from ...models.core.result import Result
-from . import comparing, listing, making, service, solving
+from . import comparing, excel, listing, making, service, solving
 from .terminal import say, show_json, show_problems
 
 INTERRUPTED = 130
@@ -37,6 +37,8 @@ planbook.add_command(service.refresh)
 planbook.add_command(service.serve)
 planbook.add_command(service.history)
 planbook.add_command(service.schedule)
+planbook.add_command(excel.addin)
+planbook.add_command(excel.doctor)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

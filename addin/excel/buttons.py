@@ -105,8 +105,7 @@ class _Run:
                 is_open = is_open and self.live.show_progress(f"Planbook: {latest[0]}. {advice}")
                 if asked_to_stop() or not is_open:
                     stop.set()
-        if not is_open:
-            raise Refused("The workbook was closed, so the solve was stopped and no plan was written.")
+        self.live.wait_until_free()
         return running.result()
 
     def _edits(self) -> list[Problem]:

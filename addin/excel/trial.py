@@ -24,6 +24,7 @@ from .doctor import Finding
 from .live.boxes import parsed
 from .live.connection import LiveBook, patiently
 from .live.survey import Survey
+from .turn import turn
 
 _T = TypeVar("_T")
 
@@ -69,9 +70,12 @@ def _trials(live: LiveBook, model: Model, expected: Result, with_formulas: bool)
         return
     yield Finding("Excel", "ok", "the add-in is loaded")
     patiently(lambda: live.app.macro("'planbook.xlam'!PlanbookSolve")())
-    # The status bar gets its last word when every sheet is written.
-    _awaited(lambda: "Optimal" in str(patiently(lambda: live.app.status_bar)))
-    yield _compared("Solve", live.read(SUMMARY, parsed(figure_cell(0)))[0][0], expected)
+
+    def objective() -> Any:
+        return live.read(SUMMARY, parsed(figure_cell(0)))[0][0]
+
+    _awaited(lambda: isinstance(objective(), float) and _is_idle())
+    yield _compared("Solve", objective(), expected)
     survey = Survey.of(live)
     listed = live.read(PROBLEMS, survey.sheets[PROBLEMS].tables[0].box)[1:]
     known = {problem.message for problem in expected.problems}
@@ -111,6 +115,11 @@ def _found(name: str) -> LiveBook | None:
     with suppress(Exception):
         return LiveBook.find(name)
     return None
+
+
+def _is_idle() -> bool:
+    with turn() as free:
+        return free
 
 
 def _awaited(look: Callable[[], _T]) -> _T:

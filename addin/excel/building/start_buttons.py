@@ -50,7 +50,7 @@ def _button(start: Sheet, number: int, macro: str) -> str:
     return (
         f'<v:shape id="_x0000_s{1025 + number}" type="#_x0000_t201" style="position:absolute;'
         f"margin-left:{(sum(widths[:-1]) + left) * _POINTS:g}pt;margin-top:{top:g}pt;"
-        f'width:{_WIDTH * _POINTS:g}pt;height:{height * _POINTS:g}pt;z-index:{number + 1};'
+        f"width:{_WIDTH * _POINTS:g}pt;height:{height * _POINTS:g}pt;z-index:{number + 1};"
         'mso-wrap-style:tight" o:button="t" fillcolor="buttonFace [67]" strokecolor="windowText [64]" '
         'o:insetmode="auto">'
         '<v:fill color2="buttonFace [67]" o:detectmouseclick="t"/><o:lock v:ext="edit" rotation="t"/>'

@@ -44,7 +44,7 @@ def with_modules(workbook: bytes | None, modules: Mapping[str, str]) -> bytes:
             project = file.vba_project() if file.has_vba_project() else file.add_vba_project()
             for name, text in modules.items():
                 project.add_module(name, text.replace("\n", "\r\n"))
-            if "Module1" in project.module_names():
+            if not workbook and "Module1" in project.module_names():
                 project.delete_module("Module1")
             file.save()
         return path.read_bytes()

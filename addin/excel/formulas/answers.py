@@ -8,7 +8,7 @@ from datetime import date, datetime
 from functools import partial
 
 from ....models.core.catalogue import find_model
-from ....models.core.declaration import Model
+from ....models.core.declaration import REPAIRS, SENSITIVITY, Model
 from ....models.core.log import failure_result
 from ....models.core.problem import Problem, Refused
 from ....models.core.reading.cells import cell_name
@@ -108,20 +108,22 @@ def _value(model: Model, wanted: str, pairs: Sequence[Argument]) -> Value:
 
 def _table(model: Model, wanted: str, pairs: Sequence[Argument]) -> list[list[Value]]:
     name = _chosen(wanted, [table.name for table in model.all_results], "result table", model)
-    result = _solved(model, pairs)
+    result = _solved(model, pairs, answers=name in (SENSITIVITY.name, REPAIRS.name))
     if name not in result.tables or result.status == "feasible":
         _require_proof(result)
         raise Refused(f"This plan has no table {name}. {result.notes.get(name, '')}".strip())
-    columns = result_columns(model.table(name), result.tables[name])
+    # A kept result may have been read from other cells.
+    frame = result.tables[name].drop(columns=["Cell"] if name == REPAIRS.name else [], errors="ignore")
+    columns = result_columns(model.table(name), frame)
     rows = zip(*([column.header, *column.values] for column in columns), strict=True)
     return [[_cell(value) for value in row] for row in rows]
 
 
-def _solved(model: Model, pairs: Sequence[Argument]) -> Result:
+def _solved(model: Model, pairs: Sequence[Argument], answers: bool = False) -> Result:
     reading = read_pairs(model, pairs)
     if reading.inputs is None:
         raise Refused(*reading.problems)
-    result = _cache.result(reading.inputs, partial(solve_reading, reading))
+    result = _cache.result(reading.inputs, partial(solve_reading, reading, answers=answers), answers)
     if result.status in ("invalid", "error"):
         raise Refused(*result.problems)
     return result
@@ -156,5 +158,6 @@ def _cell(value: Value) -> Value:
     if isinstance(value, date) and value.year > 1904:
         return value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
     stored = value.isoformat() if isinstance(value, date) else plain(value, False)
-    # An empty element of an array would show as 0.
-    return "" if stored is None else clipped(stored, _TEXT_LIMIT) if isinstance(stored, str) else stored
+    if stored is None or isinstance(stored, str):
+        return clipped(stored or "", _TEXT_LIMIT)  # An empty element of an array would show as 0.
+    return stored if isinstance(stored, bool) else float(stored)

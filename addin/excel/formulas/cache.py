@@ -22,8 +22,9 @@ class ResultCache:
         self._kept: OrderedDict[bytes, tuple[Result, int]] = OrderedDict()
         self._running: dict[bytes, Future[Result]] = {}
 
-    def result(self, inputs: Inputs, solve: Callable[[], Result]) -> Result:
-        key = _digest(inputs)
+    def result(self, inputs: Inputs, solve: Callable[[], Result], answers: bool = False) -> Result:
+        """A result with `answers`, which are Sensitivity or Repairs, is kept apart from one without."""
+        key = _digest(inputs) + bytes([answers])
         mine: Future[Result] = Future()
         with self._lock:
             if key in self._kept:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import xlwings
 
+from ....models.core.problem import Refused
 from ...files.graft.markup import CELL_TEXT_LIMIT, Box, clipped
 
 _T = TypeVar("_T")
@@ -21,9 +22,11 @@ _MACRO = "'planbook.xlam'!PlanbookCall"
 _PAUSE_SECONDS = 0.25
 _MOST_DOUBTS = 20
 _CELLS_IN_A_CALL = 500_000  # An Apple event must be answered within a minute.
-# COM: the call was rejected, try later, and Excel's own "ignored" while a mouse button is down.
-_BUSY_ON_WINDOWS = {-2147418111, -2147417846, -2146777998}
-_TIMED_OUT_ON_A_MAC = -1712
+_LONGEST_WAIT_SECONDS = 1800
+# COM's "rejected" and "try later", Excel's "ignored" while a mouse button is down, and a Mac's "timed out".
+_BUSY = {-2147418111, -2147417846, -2146777998, -1712}
+# COM's "server unavailable", "call failed" and "disconnected", and a Mac's "not running" and "no connection".
+_ENDED = {-2147023174, -2147023170, -2147417848, -600, -609}
 
 
 class ExcelRefused(Exception):
@@ -53,17 +56,17 @@ def patiently(call: Callable[[], _T]) -> _T:
         time.sleep(_PAUSE_SECONDS)
 
 
-def is_busy(failure: BaseException | None) -> bool:
+def is_busy(failure: BaseException) -> bool:
+    return type(failure).__name__ == "ExcelBusyError" or bool(_codes(failure) & _BUSY)
+
+
+def _codes(failure: BaseException | None) -> set[int | None]:
     """xlwings turns some of COM's errors into a KeyError, so their causes count too."""
-    while failure is not None:
-        details = getattr(failure, "excepinfo", None)
-        codes = {getattr(failure, "hresult", None), details[5] if details else None}
-        if codes & _BUSY_ON_WINDOWS or type(failure).__name__ == "ExcelBusyError":
-            return True
-        if getattr(failure, "errornumber", None) == _TIMED_OUT_ON_A_MAC:
-            return True
-        failure = failure.__context__
-    return False
+    if failure is None:
+        return set()
+    details = getattr(failure, "excepinfo", None)
+    own = {getattr(failure, "hresult", None), getattr(failure, "errornumber", None), details and details[5]}
+    return own | (_codes(failure.__context__) if isinstance(failure, KeyError) else set())
 
 
 def records(text: str) -> list[list[str]]:
@@ -74,9 +77,10 @@ def records(text: str) -> list[list[str]]:
 class LiveBook:
     """It must stay on the thread that made it, as COM's objects do."""
 
-    def __init__(self, app: xlwings.App, book: xlwings.Book) -> None:
+    def __init__(self, app: xlwings.App, name: str) -> None:
         self.app = app
-        self.book = book
+        self.book = app.books(name)
+        self._name = name
 
     @classmethod
     def find(cls, name: str, window: int = 0) -> LiveBook:
@@ -89,11 +93,11 @@ class LiveBook:
                 apps = [xlwings.App(impl=windows.App(xl=window))]
             for app in apps:
                 try:
-                    return cls(app, app.books(name))
+                    return cls(app, name)
                 except KeyError as absent:
                     if is_busy(absent):
                         raise
-            raise ExcelRefused(f"{name} is no longer open.")
+            raise Refused(f"{name} is no longer open.")
 
         return patiently(look)
 
@@ -145,11 +149,35 @@ class LiveBook:
     def show_progress(self, text: str) -> bool:
         """Does not wait for Excel. False once the workbook is gone."""
         try:
-            if self.book.name:
-                self.app.status_bar = text
-        except Exception as failure:
-            return is_busy(failure) or isinstance(failure, AttributeError)
+            self._name = self.book.name
+            self.app.status_bar = text
+        except Exception:
+            return not self._is_gone()
         return True
+
+    def wait_until_free(self) -> None:
+        """Excel has many ways to say that it is busy, and a finished plan must not be lost to any of them."""
+        deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
+        while True:
+            try:
+                self.ask("selection")
+                return
+            except Exception:
+                if self._is_gone():
+                    raise Refused(f"{self._name} is no longer open, so no results were written.") from None
+                if time.monotonic() > deadline:
+                    raise
+            time.sleep(_PAUSE_SECONDS)
+
+    def _is_gone(self) -> bool:
+        """Only on Excel's own word, or when Excel itself has ended."""
+        try:
+            self.app.books(self._name)
+        except KeyError as absent:
+            return not is_busy(absent)
+        except Exception as failure:
+            return bool(_codes(failure) & _ENDED)
+        return False
 
     def show_status(self, text: str, seconds: int = 30) -> None:
         self.ask("status", orders=[[text[:250], seconds]])

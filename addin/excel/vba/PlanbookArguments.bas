@@ -32,7 +32,7 @@ Private Function LastLine(ByVal text As String) As String
     LastLine = Left$(Replace(text, vbLf, " "), 240)
 End Function
 
-Private Function Plain(given As Variant) As Variant
+Private Function Plain(Optional given As Variant) As Variant
     If IsObject(given) Then
         Plain = WithoutErrors(ValuesOf(Noted(given)))
     ElseIf IsArray(given) Then

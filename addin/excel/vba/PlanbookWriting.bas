@@ -66,7 +66,11 @@ End Sub
 
 ' Clear and ClearFormats would also remove the user's notes and conditional formats.
 Public Sub ResetCells(ByVal cells As Object)
-    cells.UnMerge
+    If IsNull(cells.MergeCells) Then
+        cells.UnMerge
+    ElseIf cells.MergeCells Then
+        cells.UnMerge
+    End If
     If cells.Hyperlinks.Count > 0 Then cells.Hyperlinks.Delete
     cells.Style = "Normal"
 End Sub
@@ -113,8 +117,7 @@ End Sub
 Public Sub OpenTable(ByVal table As Object)
     If Not table.ShowHeaders Then table.ShowHeaders = True
     If table.ShowAutoFilter Then
-        table.ShowAutoFilter = False
-        table.ShowAutoFilter = True
+        If table.AutoFilter.FilterMode Then table.AutoFilter.ShowAllData
     End If
     If table.ShowTotals Then table.ShowTotals = False
 End Sub
