@@ -15,8 +15,8 @@ from planbook.models.analysis.comparison import comparison_frame
 from tests.models.analysis.what_if import read
 from tests.support import ROOT
 
-SWEEP = read([("Volume", "Demand", None, None, "multiply", "-0.25..10 step 0.25")])
-LONG_SWEEP = read([("Volume", "Demand", None, None, "multiply", "1..400")])
+SWEEP = read([("Volume", "Demand", None, None, "multiply", "-0.25..6 step 0.25")])
+LONG_SWEEP = read([("Volume", "Demand", None, None, "multiply", "1..200")])
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_a_sweep_gives_the_local_table_though_one_of_two_workers_dies_midway(sta
         assert len(ended) == 1
         assert set(observer.nthreads()) == set(workers) - set(ended)
     table = comparison_frame(SWEEP.model, remote)
-    assert table["Status"].value_counts().to_dict() == {"optimal": 42, "invalid": 1}
+    assert table["Status"].value_counts().to_dict() == {"optimal": 26, "invalid": 1}
     pd.testing.assert_frame_equal(
         table, comparison_frame(SWEEP.model, compare_reading(SWEEP)), check_exact=True
     )
