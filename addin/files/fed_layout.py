@@ -13,7 +13,7 @@ from ...models.core.declaration import Table
 from ...models.core.inputs import PeriodLabel
 from ...models.core.problem import Place, Problem, Refused
 from ...models.core.reading import Area, Position, RawSheet
-from ...models.core.reading.cells import plain
+from ...models.core.reading.cells import cell_name, plain
 from ...models.core.reading.rows import is_total
 from ...models.core.reading.values import identity, label_of
 from ...templates.grids import cell_value, cell_values
@@ -130,7 +130,16 @@ class _Site:
         excel, rows = self.position.excel_table, self._rows(self.first, self.last)
         gaps = (row - 1 for row, filled in enumerate(rows, self.first) if row != filled)
         certain = excel.area.bottom if excel else next(gaps, self.last)
-        for fault in faults:
+        # Problems of a kind are folded into the first, so a row without its keys is looked for as well.
+        keyless = [
+            Problem.error(f"It has no {key.name}.", Place(self.position.sheet, cell_name(row, at)))
+            for key in table.keys
+            if key.required and (at := self.position.columns.get(key.name))
+            for values in [self.keys(at)]
+            for row in rows
+            if values[row - self.first] is None
+        ]
+        for fault in (*faults, *keyless):
             if fault.severity != "error" or fault.sheet != self.position.sheet or not fault.cell:
                 continue
             cell = Area.parse(fault.cell)

@@ -13,6 +13,7 @@ from ...models.core.inputs import Inputs, Reading
 from ...models.core.problem import Place, Problem, Refused
 from ...models.core.reading import Percent, Position, RawSheet, as_frames, locate_table, read_sheets
 from ...models.core.reading.finding import find_home
+from ...models.core.reading.settings import SETTINGS
 from ...templates.input_sheets import input_sheet
 from .fed_layout import lay_out
 from .graft import grafting
@@ -39,12 +40,11 @@ def feed_workbook(
     Raises Refused rather than overwrite anything else, or give a workbook that reads as other inputs.
     """
     frames = as_frames(inputs)
-    positions = {table.name: locate_table(sheets, table) for table in inputs.model.all_inputs}
     held = as_frames(own.inputs) if own.inputs else None
     stale = [
         table
         for table in tables
-        if held is None or not _same(held[table.name], frames[table.name], positions[table.name])
+        if held is None or not _same(held[table.name], frames[table.name], locate_table(sheets, table))
     ]
     if not stale:
         return Fed(None, own)
@@ -64,7 +64,7 @@ def feed_workbook(
         raise Refused(reason, *reading.problems)
     found = as_frames(reading.inputs)
     for name, frame in frames.items():
-        position = None if name not in positions else locate_table(sheets, inputs.model.table(name))
+        position = None if name == SETTINGS.name else locate_table(sheets, inputs.model.table(name))
         if not _same(found[name], frame, position):
             message = (
                 f"The fed data was not written, because {name} would then read as something else. Give it a "
@@ -88,6 +88,8 @@ def spelt_rows(frame: pd.DataFrame) -> list[tuple[str, ...]]:
 
 def _same(one: pd.DataFrame, other: pd.DataFrame, position: Position | None) -> bool:
     """A matrix cannot keep the order of a long table's rows."""
+    if one.equals(other):
+        return True
     order = sorted if position and position.across else list
     return len(one) == len(other) and order(spelt_rows(one)) == order(spelt_rows(other))
 
@@ -102,8 +104,8 @@ def _feed_table(
 ) -> list[Problem]:
     home, position = find_home(sheets, table), locate_table(sheets, table)
     if home and position:
-        beside = (locate_table(sheets, other) for other in inputs.model.all_inputs if other is not table)
-        neighbours = [one.area for one in beside if one and one.sheet == position.sheet]
+        others = (other for other in (SETTINGS, *inputs.model.all_inputs) if other is not table)
+        neighbours = [found.area for other in others if (found := locate_table([home.sheet], other))]
         rows = lay_out(table, frame, inputs.periods, home.sheet, position, neighbours, faults)
         return replace_rows(book, rows)
     if home and len(home.sheet.cells().codes):

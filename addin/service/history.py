@@ -161,7 +161,7 @@ class History:
         return next(iter(self._select(condition, (self._key(workbook), job), 1)), None)
 
     def first_served(self, job: str, now: datetime) -> datetime:
-        """No run of a job counts as missed from before `serve` first knew of it."""
+        """When `serve` first knew of a job. Until its first run, missed runs count from then."""
         with self._open() as database:
             database.execute(
                 "INSERT OR IGNORE INTO jobs VALUES (?, ?)", (job, now.astimezone(UTC).isoformat())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from ....models.core.problem import Place, Problem, Refused
 from ....templates.sheet import Value
@@ -31,16 +32,16 @@ class FedRows:
     unheaded: list[int]
     total_row: int | None
 
-    @property
+    @cached_property
     def last(self) -> int:
         """An Excel Table keeps one row even when it is empty."""
         return self.first - 1 + max(bool(self.excel_table), *map(len, self.columns.values()))
 
-    @property
+    @cached_property
     def old_rows(self) -> range:
         return range(self.first, self.old_last + 1)
 
-    @property
+    @cached_property
     def new_rows(self) -> range:
         return range(self.first, self.last + 1)
 

@@ -177,6 +177,28 @@ def test_a_shrinking_table_leaves_what_is_below_in_its_place(desk, excel_table):
     assert [row[0] for row in values(path, "B4:E8")] == [P2, None, None, None, "Source: the wards"]
 
 
+def test_a_cell_below_is_safe_even_when_the_table_has_the_same_fault(desk):
+    rows = [LONG, OLD[0], [None, H2, 1, 5], OLD[2], [], [None, H1, 9, 1234]]
+    assert refusal(hand_made(desk, rows), Demand=[LONG, *GROWN]).cell == "B8"
+
+
+def test_two_fed_tables_can_touch_on_one_sheet(desk):
+    rows = [[*LONG, "Supplier", "Order cost"], [*OLD[0], "Supplier 1", 1], [*OLD[1], "Supplier 2", 2]]
+    rows += [[*OLD[2], "Outside", 3]]
+    path = hand_made(
+        desk, rows, "B3:E6", lambda sheet: sheet.add_table(Table(displayName="Vendors", ref="F3:G6"))
+    )
+
+    def rename(book):
+        del book["Suppliers"]
+        book["Demand"].tables["Vendors"].displayName = book["Demand"].tables["Vendors"].name = "Suppliers"
+
+    desk.edit(rename)
+    suppliers = [["Supplier 2", 7], ["Supplier 1", 8], ["Outside", 9], ["New", 10]]
+    feed(path, Demand=[LONG, *GROWN], Suppliers=[["Supplier", "Order cost"], *suppliers])
+    assert (values(path, "B4:E8"), values(path, "F4:G7")) == (GROWN, suppliers)
+
+
 def test_a_table_does_not_grow_into_another(desk):
     def add_other(sheet):
         sheet["B8"], sheet["B9"] = "Ward", "North"
