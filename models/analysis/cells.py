@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from ..core.columns import Column, Number
@@ -15,7 +14,6 @@ from ..solver.probe import all_bounds
 from ..solver.program import Floats, Program
 from ..solver.sifting import usual_size
 from .levers import NOWHERE, SETTINGS, Act, Lever, Positions, Statement
-from .where import wheres
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +37,7 @@ class Cells:
 
 
 def list_cells(inputs: Inputs, statement: Statement, chords: bool = False) -> Cells:
-    """The cells that hold a finite number. A root counts by its tangent, or with `chords` its chord from 0."""
+    """The cells that hold a finite number. A root counts by its tangent, or by its chord from 0."""
     bounds = dict(zip(("lower", "upper"), all_bounds(statement.program), strict=True))
     parts = [_cells_of(inputs, lever, bounds, chords) for lever in statement.levers]
     arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0] if name not in bounds}
@@ -109,16 +107,6 @@ def columns_of(inputs: Inputs, table: str) -> Sequence[Column]:
 def column_values(inputs: Inputs, table: str, column: str) -> Floats:
     """NaN for what is not given."""
     return np.array([inputs.settings[column]] if table == SETTINGS else inputs[table][column], dtype=float)
-
-
-def addresses(inputs: Inputs, tables: Sequence[str], rows: Positions, columns: Sequence[str]) -> pd.DataFrame:
-    """The Table, Where and Column of cells."""
-    names, where = np.array(tables, dtype=object), np.full(len(rows), "", dtype=object)
-    for table in set(tables) - {SETTINGS}:
-        where[names == table] = wheres(inputs, table, rows[names == table])
-    return pd.DataFrame(
-        {"Table": names, "Where": where, "Column": np.array(columns, dtype=object)}, dtype=object
-    )
 
 
 def units_of(statement: Statement) -> Floats:

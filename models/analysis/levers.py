@@ -1,11 +1,12 @@
-"""How a model says which input cells lie behind its limits. Each model's `levers.py` is written in these terms.
+"""The terms in which a model's `levers.py` says which input cells lie behind its limits.
 
 That file may have any of:
 
-state(inputs, solved) -> Statement   with a plan, the LP that has its decisions fixed; without, what Repairs
-                                     may relax
-dials(inputs, solver, remaining) -> list[Dial]            cells that only trial solves can repair
-response(inputs, solved, solver, remaining) -> Response   for a model that is not linear
+- `state(inputs, solved)` gives a Statement: with a plan, the LP that has its decisions fixed, and without
+  one, what Repairs may relax.
+- `dials(inputs, solver, remaining)` gives the cells that only trial solves can repair.
+- `response(inputs, solved, solver, remaining)` stands in for `state` where the model is not linear.
+- `usual_seconds(inputs)` is about how long Sensitivity takes, where that is well under a second.
 """
 
 from __future__ import annotations

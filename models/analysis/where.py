@@ -49,6 +49,16 @@ def wheres(inputs: Inputs, table: str, rows: Sequence[int] | np.ndarray | None =
     return wheres_of(inputs, next(one.keys for one in inputs.model.all_inputs if one.name == table), frame)
 
 
+def addresses(
+    inputs: Inputs, tables: Sequence[str], rows: Sequence[int], columns: Sequence[str]
+) -> pd.DataFrame:
+    """The Table, Where and Column of cells in any tables. A setting is row 0 of Settings."""
+    names, where = np.array(tables, dtype=object), np.full(len(rows), "", dtype=object)
+    for table in set(tables) - {"Settings"}:
+        where[names == table] = wheres(inputs, table, np.asarray(rows)[names == table])
+    return pd.DataFrame({"Table": names, "Where": where, "Column": list(columns)}, dtype=object)
+
+
 def wheres_of(inputs: Inputs, keys: Sequence[Column], frame: pd.DataFrame) -> list[str]:
     """The same for any frame that has these keys as a model sees them, with periods as positions."""
     parts = []

@@ -66,7 +66,7 @@ def dials(inputs: Inputs, solver: str, remaining: Callable[[], float]) -> list[D
     plant = read_plant(inputs)
     half = remaining() / 2
     hours = fewest_hours(plant, Effort(solver, 1e-4, lambda: max(remaining() - half, 0.0))).value
-    longer = Move(CAPACITY, "The Horizon is {value} hours, but the demand takes {needed}.")
+    longer = Move(CAPACITY, "The Horizon is {value} hours, but would have to be {needed}.")
     found = [
         Dial(SETTINGS, 0, "Horizon", hours if hours < inf else _FAR * plant.horizon, longer, hours < inf)
     ]

@@ -6,9 +6,9 @@ import threading
 import time
 from dataclasses import replace
 
+from ..analysis.answers import with_answer
 from ..solver.guard import OnProgress, Watched, watch
 from ..solver.job import solve_job
-from .answers import with_answer
 from .inputs import Inputs, Reading
 from .log import error_result, failure_result
 from .options import Options, choose_options

@@ -1,7 +1,7 @@
 """The input cells behind the perishables model's limits.
 
-With the orders settled the model is an LP on the arcs. It is stated as arrays, because Pyomo would take longer
-over a large network than all the rest.
+With the orders settled the model is an LP on the arcs. It is stated as arrays, because Pyomo would take
+longer over a large network than all the rest.
 """
 
 from __future__ import annotations
@@ -14,6 +14,8 @@ from scipy import sparse
 
 from ..analysis.levers import CAPACITY, DEMAND, NOWHERE, STOCK, Act, Lever, Move, Solved, Statement
 from ..core.inputs import Inputs
+from ..core.result import Plan
+from ..safety.rows import ABSENT, rows_in
 from ..solver.program import Program
 from ..solver.sifting import usual_size
 from .arcs import FROM_STOCK, Network, build_network
@@ -103,12 +105,39 @@ def state(inputs: Inputs, solved: Solved | None) -> Statement:
         ),
     ]
     usual = np.array([usual_size(row, usual_size(demand)) for row in demand])
-    rank = 3.0 * (period_of - ordered)
-    if solved:
-        cheapest = arcs.groupby(["product", "period"])["cost"].rank(method="first")
-        rank = cheapest.to_numpy(dtype=float) - 1
+    rank = (
+        np.where(_used(inputs, network, arcs, solved.plan), 0, np.inf)
+        if solved
+        else 3.0 * (period_of - ordered)
+    )
     fixed = "the orders that have an Order cost" if network.order_cost.any() else ""
     return Statement(program, levers, rank=rank, units=usual[product], fixed=fixed)
+
+
+def usual_seconds(inputs: Inputs) -> float:
+    return 0.2 + 1e-5 * len(inputs["Capacities"]) * len(inputs.periods) + 1e-6 * len(inputs["Demand"])
+
+
+def _used(inputs: Inputs, network: Network, arcs: pd.DataFrame, plan: Plan) -> np.ndarray:
+    """The arcs that the plan delivers on, and all those from stock."""
+    deliveries = plan.tables["Deliveries"]
+    deliveries = deliveries[deliveries["Supplier"] != OPENING_STOCK]
+    periods = pd.Index(inputs.periods, dtype=object)
+    labels = {
+        "Product": network.products,
+        "Supplier": network.suppliers,
+        "Ordered": periods,
+        "Period": periods,
+    }
+    used = pd.DataFrame(
+        {
+            name.lower(): pd.Index(known, dtype=object).get_indexer(deliveries[name].astype(object))
+            for name, known in labels.items()
+        }
+    )
+    return np.asarray(
+        (rows_in(used.drop_duplicates(), arcs, list(used)) != ABSENT) | (arcs["supplier"] == FROM_STOCK)
+    )
 
 
 def _all_arcs(inputs: Inputs, network: Network) -> pd.DataFrame:

@@ -11,8 +11,7 @@ from ..core.result import Answer, Plan
 from .channel import Channel
 from .search import Bound, Search
 
-# What a search that would use the whole time limit leaves for Sensitivity.
-_RESERVED_SHARE, _MOST_RESERVED_SECONDS = 0.08, 2.0
+_MOST_RESERVED_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ def solve_job(channel: Channel, inputs: Inputs, options: Options, answers: bool 
         channel.send(message)
 
     answers = answers and inputs.model.has_part("levers")
-    reserved = min(_RESERVED_SHARE * options.time_limit, _MOST_RESERVED_SECONDS) if answers else 0.0
+    reserved = _reserve(inputs, options) if answers else 0.0
     search = Search(options, inputs.model.maximise, send, reserved=reserved)
     try:
         run_search(inputs, search)
@@ -50,6 +49,12 @@ def solve_job(channel: Channel, inputs: Inputs, options: Options, answers: bool 
             for answer in _answers(inputs, search, plan):
                 channel.send(answer)
     return ending
+
+
+def _reserve(inputs: Inputs, options: Options) -> float:
+    """What a search that would use the whole time limit leaves for Sensitivity: twice its usual time."""
+    usual = getattr(inputs.model.part("levers"), "usual_seconds", lambda inputs: 1.0)(inputs)
+    return float(min(2 * usual, _MOST_RESERVED_SHARE * options.time_limit))
 
 
 def _answers(inputs: Inputs, search: Search, plan: Plan | None) -> Iterator[Answer]:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .engine import Tuning
 from .program import Floats, Program
 from .sifting import SiftedProgram, power_of_two, usual_size
 
@@ -34,6 +37,10 @@ class Probe(SiftedProgram):
         self._bounds = all_bounds(program)
         costs = program.costs * self._units
         self._money = float(power_of_two(usual_size(costs)))
+
+    def _open(self, tuning: Tuning) -> None:
+        # Held to a plan's own columns, most rows have one entry, and the presolver finds the basis at once.
+        super()._open(replace(tuning, presolve=True))
 
     def bound_all(self, lower: Floats, upper: Floats) -> None:
         changed = np.flatnonzero((lower != self._bounds[0]) | (upper != self._bounds[1]))

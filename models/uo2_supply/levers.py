@@ -134,7 +134,7 @@ def state(inputs: Inputs, solved: Solved | None) -> Statement:
 
 
 def _restate_loads(model: pyo.ConcreteModel, ships: np.ndarray, fixed: bool) -> None:
-    """The model cuts Maximum load down to what is needed, and multiplies it by a decision. Here it stands alone."""
+    """The model trims Maximum load and multiplies it by a decision. Here it is a plain bound."""
     data = model.timeline
     model.maximum_load.deactivate()
 

@@ -83,7 +83,7 @@ class Elastic:
         helpful = np.flatnonzero(good > 1e-6)
         helpful = helpful[np.lexsort((-good[helpful], self._reluctance[helpful]))][:tries]
         lightest = weight_of(self._changes(best))
-        # The price of a change is concave, so those in use are made cheaper, and each helpful one is given a turn.
+        # A change has a concave price, so those in use are made cheaper, and then each helpful one in turn.
         for favourite in (None, None, *helpful.tolist()):
             amounts = self._amounts(best)
             prices = self._prices * (0.1 / (0.1 + amounts / self._scale))
@@ -137,7 +137,7 @@ class Elastic:
 def _stretched(
     program: Program, lower: sparse.csc_array, upper: sparse.csc_array, prices: Floats, most: Floats
 ) -> Program:
-    """The program with its own costs dropped, and each bound that can move written as a row with its moves."""
+    """The program without its own costs, and with each bound that can move as a row that has its moves."""
     count, (low, high) = len(program.costs), all_bounds(program)
     amounts = sparse.csr_array(sparse.vstack([sparse.eye_array(count), program.matrix]))
     by_row = sparse.csr_array(lower), sparse.csr_array(upper)

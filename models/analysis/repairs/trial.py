@@ -6,8 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
 
-import numpy as np
-
 from ...core.inputs import Inputs
 from ...core.options import Options
 from ...core.problem import Refused
@@ -18,8 +16,8 @@ from ...solver.job import run_search
 from ...solver.program import Infeasible
 from ...solver.search import Bound, Search
 from ..address import Address
-from ..cells import addresses
 from ..edits import Edit, apply_edits
+from ..where import addresses
 from .changes import Change
 
 # Any plan will do, and an engine that cannot be interrupted stops at this gap.
@@ -34,7 +32,7 @@ class Trials:
 
     def addresses(self, changes: Sequence[Change]) -> list[Address]:
         tables, columns = [change.table for change in changes], [change.column for change in changes]
-        frame = addresses(self.inputs, tables, np.array([one.row for one in changes], dtype=np.intp), columns)
+        frame = addresses(self.inputs, tables, [change.row for change in changes], columns)
         return [Address(*row) for row in frame.itertuples(index=False)]
 
     def edited(self, changes: Sequence[Change]) -> Inputs | None:

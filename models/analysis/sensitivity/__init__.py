@@ -10,7 +10,6 @@ import pandas as pd
 from ...core.declaration import SENSITIVITY
 from ...core.inputs import Inputs
 from ...core.result import Answer
-from ..cells import addresses
 from ..levers import Solved
 from .curved import curved_worth
 from .linear import linear_worth
@@ -20,7 +19,7 @@ from .ranging import OutOfTime
 def find_sensitivity(
     inputs: Inputs, solved: Solved, solver: str, remaining: Callable[[], float]
 ) -> Answer | None:
-    """None when time runs out."""
+    """Cells are still named by table, row and column. None when time runs out."""
     declared = inputs.model.part("levers")
     try:
         if hasattr(declared, "response"):
@@ -39,8 +38,7 @@ def find_sensitivity(
         rows = pd.concat([rows, lanes.iloc[nearest]], ignore_index=True)
     value = rows["Value"].to_numpy(dtype=float)
     low, high = np.minimum(_rounded(rows["From"], 11), value), np.maximum(_rounded(rows["To"], 11), value)
-    table = addresses(inputs, rows["table"].tolist(), rows["row"].to_numpy(np.intp), rows["column"].tolist())
-    table = table.assign(
+    table = rows.reset_index(drop=True).assign(
         Value=value,
         Marginal=rows["Marginal"].to_numpy(dtype=float),
         From=np.where(np.isinf(low), np.nan, np.where(rows["From"] == value, value, low)),

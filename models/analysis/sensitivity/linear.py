@@ -18,10 +18,12 @@ from ..levers import NOWHERE, Positions, Statement
 from .ranging import OutOfTime, Ranging, Slopes
 from .worth import COLUMNS, NO_CHANGE, NO_MORE, Worth
 
-MOST_LIMITS, MOST_LANES = 2000, 1000
+MOST_LIMITS, MOST_LANES = 1500, 500
+# Rows that each kind of cell keeps, so that many demands do not crowd out every capacity.
+_OF_EACH_KIND = 100
 ROOT_TOLERANCE = 0.001
 # Solves are counted and not timed, so that the table repeats. One costs about its matrix's entries + _SOLVE.
-_SETTLING_WORK, _WIDENING_WORK, _SOLVE = 8e6, 6e5, 3000
+_SETTLING_WORK, _WIDENING_WORK, _SOLVE = 8e6, 3e5, 3000
 _LEAST_SOLVES = 50
 
 
@@ -58,7 +60,7 @@ def linear_worth(
 
     cells = list_cells(inputs, statement)
     effect = np.abs(sense * ranging.estimates(cells.lower, cells.upper) + cells.constant)
-    chosen = np.argsort(-effect, kind="stable")[:MOST_LIMITS]
+    chosen = _largest(effect, cells.lever)
     lanes = np.concatenate([np.zeros(0, np.intp), *(unused.at for unused in statement.unused)])
     nearest = np.argsort(ranging.reduced[lanes], kind="stable")[:MOST_LANES]
     directions = _directions(cells, chosen, lanes[nearest])
@@ -70,18 +72,27 @@ def linear_worth(
         room = np.zeros((2, len(slopes.slope)))
         np.maximum.at(room[0], of_cells, (cells.value - cells.least)[chosen])
         np.maximum.at(room[1], of_cells, (cells.most - cells.value)[chosen])
-        _widen(ranging, slopes, directions, room, _WIDENING_WORK / cost)
+        if ranging.widens:
+            _widen(ranging, slopes, directions, np.minimum(room, slopes.at_most), _WIDENING_WORK / cost)
 
     known, used = ~slopes.open[of_cells], ~slopes.open[of_lanes]
     limits = _limit_rows(statement, cells, chosen[known], slopes, of_cells[known], sense)
     if len(limits) < len(effect):
-        notes.append(f"Of {len(effect):,} limits, {len(limits):,} are shown, chosen by the largest effect.")
+        notes.append(f"Of {len(effect):,} limits, {len(limits):,} are shown, the largest of each kind.")
     if used.sum() < len(lanes):
         notes.append(f"Of {len(lanes):,} unused lanes, {used.sum():,} are shown, the nearest to being used.")
     falls = np.full(len(lanes), np.nan)
     fall = np.where(slopes.ahead[of_lanes] > 0, slopes.slope[of_lanes], np.inf)
     falls[nearest[used]] = np.maximum(fall[used], 0.0)
     return Worth(limits, _lane_rows(inputs, statement, falls), notes)
+
+
+def _largest(effect: Floats, lever: Positions) -> Positions:
+    order = np.argsort(-effect, kind="stable")
+    leading = np.zeros(len(order), dtype=bool)
+    for kind in range(lever.max(initial=-1) + 1):
+        leading[np.flatnonzero((lever[order] == kind) & (effect[order] > 0))[:_OF_EACH_KIND]] = True
+    return order[np.sort(np.argsort(~leading, kind="stable")[:MOST_LIMITS])]
 
 
 def _directions(cells: Cells, chosen: Positions, lanes: Positions) -> _Directions:
@@ -122,7 +133,7 @@ def _widen(ranging: Ranging, slopes: Slopes, directions: _Directions, room: Floa
         for sign, reach, enough in ((-1, slopes.back, room[0, at]), (1, slopes.ahead, room[1, at])):
             if ranging.solves >= solves:
                 return
-            if reach[at] < enough and ranging.tied and (sign < 0 or reach[at] > 0):
+            if reach[at] < enough * (1 - 1e-9):
                 gone = ranging.farthest(sign * directions.shift(at), sign * slopes.slope[at], enough)
                 reach[at] = max(reach[at], gone)
 

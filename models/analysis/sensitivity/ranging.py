@@ -13,17 +13,19 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ...solver.engine import SolverFailure
 from ...solver.probe import Probe, all_bounds, all_units
 from ...solver.program import Floats, Program
 from ..cells import usual_steps
 from ..levers import Positions
+from .basis import Basis
 
 _NOISE = 1e-9
 _MOST_DENSE = 1_000_000
 _MOST_STEPS = 8
+# Beyond so many rows, a range ends with its basis even where another basis would keep the slope.
+_MOST_ROWS_TO_WIDEN = 1100
 
 
 class OutOfTime(Exception):
@@ -36,6 +38,7 @@ class Slopes:
 
     A direction is `open` until its slope to the right is settled. Where that side has no solution, `ahead` is
     0 and the slope is the left one, or NaN. `watched` is the reduced cost at the position asked for.
+    `at_most` has how far back and ahead another basis might take the slope.
     """
 
     slope: Floats
@@ -43,6 +46,7 @@ class Slopes:
     ahead: Floats
     watched: Floats
     open: np.ndarray
+    at_most: Floats
 
 
 @dataclass(frozen=True)
@@ -73,8 +77,8 @@ class Ranging:
         self._gaps = self._gaps_at(program, solution.values)
         self._whole = sparse.csc_array(sparse.hstack([self._matrix, -sparse.eye_array(rows)]))
         self._basic = self._probe.basic()
-        self._factors = splu(self._whole[:, self._basic])
-        duals = self._factors.solve(self._costs[self._basic], "T")
+        self._basis = Basis(self._whole[:, self._basic], self._units[columns:], self._units[self._basic])
+        duals = self._basis.duals(self._costs[self._basic])
         reduced = self._costs - self._whole.T @ duals
         terms = np.abs(self._costs) + abs(self._whole).T @ np.abs(duals)
         money = np.median(np.abs(self._costs * self._units)[self._costs != 0]) if self._costs.any() else 0.0
@@ -86,8 +90,8 @@ class Ranging:
         self._on_upper = resting & (above == 0) & ((below > 0) | (reduced < 0))
         self._on_lower = resting & ~self._on_upper
         self.reduced = reduced
-        # With a tie, another basis may keep a slope beyond the point where this one ends.
-        self.tied = bool((resting & (reduced == 0) & (below + above > 0)).any())
+        self._tied = np.flatnonzero(resting & (reduced == 0) & (below + above > 0))
+        self.widens = rows <= _MOST_ROWS_TO_WIDEN
         self._probe.rank_by(np.abs(reduced[:columns]))
 
     def _gaps_at(self, program: Program, values: Floats) -> Floats:
@@ -102,18 +106,26 @@ class Ranging:
         return np.asarray(self._pushed(lower, upper).T @ self.reduced)
 
     def by_basis(self, lower: sparse.csc_array, upper: sparse.csc_array, watch: Positions) -> Slopes:
-        pushed, count = self._pushed(lower, upper), lower.shape[1]
+        pushed = self._pushed(lower, upper)
         slope = pushed.T @ self.reduced
         slope[np.abs(slope) <= 1e-11 * (abs(pushed).T @ np.abs(self.reduced))] = 0.0
         steps = usual_steps(lower, upper, self._units)
         moves = pushed + self._following(pushed, steps)
-        back, ahead = self._reach(sparse.vstack([moves - lower, upper - moves]), steps)
+        rates = sparse.vstack([moves - lower, upper - moves])
+        reach = self._reach(rates, steps, self._gaps)
         # What costs nothing to move can also stay where it is.
-        still = self._reach(sparse.vstack([-lower, upper]), steps)
-        back, ahead = (
-            np.where(slope == 0, np.maximum(a, b), a) for a, b in zip((back, ahead), still, strict=True)
-        )
-        return Slopes(slope, back, ahead, self.reduced[watch], np.ones(count, dtype=bool) & (ahead == 0))
+        still = self._reach(sparse.vstack([-lower, upper]), steps, self._gaps)
+        reach = np.where(slope == 0, np.maximum(reach, still), reach)
+        at_most = reach.copy()
+        if self.widens and len(self._tied):
+            at_most = self._reach(rates, steps, np.where(np.tile(self._loose(), 2), np.inf, self._gaps))
+        return Slopes(slope, reach[0], reach[1], self.reduced[watch], reach[1] == 0, at_most)
+
+    def _loose(self) -> np.ndarray:
+        """The positions that can move at no cost, and so need not end a range when they reach a bound."""
+        tied, size = self._tied, len(self._units)
+        pushed = sparse.csc_array((np.ones(len(tied)), (tied, np.arange(len(tied)))), (size, len(tied)))
+        return np.isin(np.arange(size), np.append(tied, self._following(pushed, self._units[tied]).indices))
 
     def _pushed(self, lower: sparse.csc_array, upper: sparse.csc_array) -> sparse.csc_array:
         """The moves of the positions that rest on a bound."""
@@ -130,9 +142,8 @@ class Ranging:
             if not self._remaining():
                 raise OutOfTime
             chosen = moving[start : start + width]
-            solved = self._factors.solve(sides[:, chosen].toarray(order="F")).T
-            cell, row = np.nonzero(solved)
-            move = -solved[cell, row]
+            solved = self._basis.amounts(sides[:, chosen])
+            cell, row, move = solved.col, solved.row, -solved.data
             real = np.abs(move) * steps[chosen[cell]] > 1e-3 * _NOISE * units[row]
             values.append(move[real])
             at.append(self._basic[row[real]])
@@ -141,16 +152,14 @@ class Ranging:
             (np.concatenate(values), (np.concatenate(at), np.concatenate(cells))), pushed.shape
         )
 
-    def _reach(self, rates: sparse.sparray, steps: Floats) -> tuple[Floats, Floats]:
+    def _reach(self, rates: sparse.sparray, steps: Floats, gaps: Floats) -> Floats:
         """How far back and ahead each path goes before a gap closes."""
         entries = sparse.coo_array(rates)
         real = np.abs(entries.data) * steps[entries.col] > _NOISE * np.tile(self._units, 2)[entries.row]
         reach = np.full((2, len(steps)), np.inf)
         rate = entries.data[real]
-        np.minimum.at(
-            reach, ((rate < 0) * 1, entries.col[real]), self._gaps[entries.row[real]] / np.abs(rate)
-        )
-        return reach[0], reach[1]
+        np.minimum.at(reach, ((rate < 0) * 1, entries.col[real]), gaps[entries.row[real]] / np.abs(rate))
+        return reach
 
     def settle(self, slopes: Slopes, at: int, shift: Floats, watch: int) -> None:
         """Find the true slope of an open direction. `shift` has its lower bounds' moves, then its upper's."""
@@ -164,6 +173,7 @@ class Ranging:
             ahead, back = (ahead, back) if sign > 0 else (0.0, ahead)
             slopes.back[at] = max(back, slopes.back[at]) if same else back
             slopes.slope[at], slopes.ahead[at] = slope, ahead
+            slopes.at_most[:, at] = np.inf if same or sign < 0 else 0.0, np.inf if sign > 0 else 0.0
             if watch >= 0:
                 slopes.watched[at] = max(
                     abs(self._probe.reduced_costs()[watch]), abs(slopes.watched[at]) * same

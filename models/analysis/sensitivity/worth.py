@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 COLUMNS = ["table", "row", "column", "Value", "Marginal", "From", "To", "Note"]
-NO_MORE = "No plan allows more. Marginal holds below Value."
-NO_CHANGE = "No plan allows more, or less."
+NO_MORE = "More is infeasible. Marginal holds below Value."
+NO_CHANGE = "Any change is infeasible."
 
 
 @dataclass

@@ -7,11 +7,12 @@ from dataclasses import replace
 import pandas as pd
 
 from ..solver.guard import Watched
-from .declaration import REPAIRS, SENSITIVITY
-from .inputs import Inputs
-from .log import error_result
-from .problem import Problem
-from .result import Answer, Result
+from ..core.declaration import REPAIRS, SENSITIVITY
+from ..core.inputs import Inputs
+from ..core.log import error_result
+from ..core.problem import Problem
+from ..core.result import Answer, Result
+from .where import addresses
 
 _MOST_CLASHES = 2
 
@@ -28,16 +29,24 @@ def with_answer(inputs: Inputs, result: Result, watched: Watched) -> Result:
     if result.has_plan and not answer:
         return replace(result, notes=result.notes | {name: f"{_why_none(watched)} it was worked out."})
     answer = answer or _no_repairs(watched)
+    if result.has_plan:
+        answer = replace(answer, table=addressed(inputs, answer.table))
     result = replace(
         result, tables=result.tables | {name: answer.table}, notes=result.notes | {name: answer.note}
     )
     if result.has_plan:
         return result
-    message = f"{result.message} {_in_words(answer)}"
+    message = f"{result.message} {_in_words(answer, explained=bool(watched.value.reason))}"
     problems = [
         replace(one, message=message) if one.message == result.message else one for one in result.problems
     ]
     return replace(result, message=message, problems=problems)
+
+
+def addressed(inputs: Inputs, rows: pd.DataFrame) -> pd.DataFrame:
+    """Here, because spelling keys needs the reader, which the solver's process would first have to import."""
+    found = addresses(inputs, rows["table"].tolist(), rows["row"].tolist(), rows["column"].tolist())
+    return found.join(rows.drop(columns=["table", "row", "column"]))
 
 
 def _why_none(watched: Watched) -> str:
@@ -52,9 +61,11 @@ def _no_repairs(watched: Watched) -> Answer:
     return Answer(REPAIRS.name, pd.DataFrame(columns=[column.name for column in REPAIRS.columns]), note)
 
 
-def _in_words(repairs: Answer) -> str:
+def _in_words(repairs: Answer, explained: bool) -> str:
     count = len(repairs.table)
     if not count:
         return repairs.note
     changes = "a change that gives" if count == 1 else f"{count:,} changes that together give"
-    return " ".join([*repairs.table["Why"].head(_MOST_CLASHES), f"Repairs lists {changes} a plan."])
+    return " ".join(
+        [*repairs.table["Why"].head(1 if explained else _MOST_CLASHES), f"Repairs lists {changes} a plan."]
+    )
