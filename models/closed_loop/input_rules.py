@@ -127,9 +127,10 @@ def routes_can_be_driven(inputs: Inputs) -> Iterator[Problem]:
                 f"{limits[role]}.",
                 place,
             )
+    sound = not any(_route_fault(name, stops, roles) for name, stops in routes.items())
     visited = {roles[site] for stops in routes.values() for _, site in stops}
     for role in limits:
-        if routes and role in roles.values() and role not in visited:
+        if routes and sound and role in roles.values() and role not in visited:
             yield Problem.warning(
                 f"Only the routes listed here are used, and none of them visits a {role}.",
                 inputs.place("Routes"),

@@ -43,6 +43,15 @@ class Schedule:
     loads: dict[Trip, Floats]
 
 
+def cost_of(network: Network, decisions: Decisions, amounts: Floats, stock: Floats) -> float:
+    return float(
+        network.activities.unit_cost @ amounts.sum(axis=1)
+        + network.activities.setup_cost @ decisions.running.sum(axis=1)
+        + network.stores.holding @ stock.sum(axis=1)
+        + sum(network.cost(route) * count for (route, _), count in decisions.trucks.items())
+    )
+
+
 def decisions_of(inputs: Inputs, network: Network, plan: Plan) -> Decisions:
     """The decisions behind a plan's tables."""
     period = {label: place for place, label in enumerate(inputs.periods)}

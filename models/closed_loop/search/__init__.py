@@ -8,7 +8,7 @@ import time
 
 from ...core.inputs import Inputs
 from ...solver.search import Search
-from ..network import Network, build_network
+from ..network import build_network
 from ..report import plan_of
 from ..routes import count_routes
 from ..schedule import Decisions, Schedule
@@ -17,6 +17,7 @@ from .bound import find_bounds
 from .improve import Improver
 from .limits import find_limits
 from .partner import Cooling, Partner
+from .units import Restated, restate
 
 # In routes × periods, and activities × periods.
 _MOST_TRIPS_TO_BRANCH_ON = 3200
@@ -27,24 +28,28 @@ _STARTS = 3
 
 
 def solve(inputs: Inputs, search: Search) -> None:
-    with search.step("build"):
-        network = build_network(inputs)
-        run = _Run(inputs, network, search)
-    with contextlib.closing(run.partner):
-        if run.trips <= _MOST_TRIPS_TO_BRANCH_ON and run.setups <= _MOST_SETUPS_TO_BRANCH_ON:
-            run.prove_small()
-        else:
-            run.search_large()
+    # Only a plan that has to pay a prohibitive cost leaves work for the second pass.
+    for cut_costs in (True, False):
+        with search.step("build"):
+            run = _Run(inputs, restate(build_network(inputs), cut_costs), search)
+        with contextlib.closing(run.partner):
+            if run.trips <= _MOST_TRIPS_TO_BRANCH_ON and run.setups <= _MOST_SETUPS_TO_BRANCH_ON:
+                run.prove_small()
+            else:
+                run.search_large()
+        if search.finished or not run.pays_a_cut_cost():
+            return
 
 
 class _Run:
-    def __init__(self, inputs: Inputs, network: Network, search: Search) -> None:
-        self.inputs, self.network, self.search = inputs, network, search
+    def __init__(self, inputs: Inputs, restated: Restated, search: Search) -> None:
+        self.inputs, self.restated, self.search = inputs, restated, search
+        self.network = network = restated.network
         self.limits = find_limits(network)
         self.routes = sum(count_routes(network, fleet) for fleet in range(len(network.fleets)))
         self.trips, self.setups = self.routes * network.periods, len(network.activities) * network.periods
         self.improver = Improver(network, self.limits, search.options.solver, 0, self.offer)
-        self.partner = Partner(network, search)
+        self.partner = Partner(network, search, self.prove)
         self.all_routes_used = False
 
     @property
@@ -53,19 +58,30 @@ class _Run:
 
     def offer(self, schedule: Schedule) -> None:
         routes = self.routes if self.all_routes_used else len(self.improver.router)
-        self.search.offer(schedule.cost, lambda: plan_of(self.inputs, self.network, schedule, routes))
+        plan, network = self.restated.restore(schedule), self.restated.original
+        self.search.offer(plan.cost, lambda: plan_of(self.inputs, network, plan, routes))
+
+    def prove(self, bound: float) -> None:
+        self.search.prove(bound * self.restated.money)
+
+    def pays_a_cut_cost(self) -> bool:
+        best = self.improver.best
+        return bool(best and self.restated.restore(best).cost > best.cost * self.restated.money * (1 + 1e-9))
 
     def prove_small(self) -> None:
         self.all_routes_used = True
         if self.improver.begin(self.deadline):
             self.search.flush()
             self.cool_down(min(20 + 2 * (self.trips + self.setups), 600))
-        self.branch()
+        if self.branch():
+            return
         # Only sets of stops with too many orders to list leave time over.
-        if self.improver.best:
+        while self.search.remaining and not self.improver.best:
+            self.improver.begin(self.deadline)
+        if self.improver.best and not self.search.finished:
             self.anneal_to_the_end()
 
-    def branch(self) -> None:
+    def branch(self) -> bool:
         """The partner joins only a long search, and its plans never steer this one, so a proof repeats."""
         improver, search = self.improver, self.search
 
@@ -74,14 +90,14 @@ class _Run:
                 improver.take(schedule)
 
         def on_bound(bound: float) -> None:
-            search.prove(bound)
+            self.prove(bound)
             if search.elapsed > min(_SECONDS_ALONE, search.options.time_limit / 4):
                 self.partner.call(bounding=False)
             if better := self.partner.exchange(improver.best):
                 self.offer(better)
 
         search.flush()
-        exact.prove(
+        solved = exact.prove(
             self.network,
             self.limits,
             search,
@@ -91,6 +107,7 @@ class _Run:
         )
         if improver.best:
             self.offer(improver.best)
+        return solved and improver.best is not None
 
     def search_large(self) -> None:
         improver, search = self.improver, self.search
@@ -126,7 +143,7 @@ class _Run:
 
     def bound_here(self) -> None:
         solver, deadline = self.search.options.solver, time.monotonic() + self.search.remaining / 2
-        trips = find_bounds(self.network, self.limits, solver, deadline, self.search.prove)
+        trips = find_bounds(self.network, self.limits, solver, deadline, self.prove)
         self.improver.propose(trips)
 
     def cool_down(self, trials: int) -> None:

@@ -18,6 +18,7 @@ from .generation import Generator
 from .limits import Limits
 from .matrix import everywhere
 from .skeleton import Skeleton
+from .units import usual_cost
 
 _MOST_CUT_ROUNDS = 40
 _LEAST_PROGRESS = 5e-4
@@ -117,7 +118,7 @@ def _add_couriers(skeleton: Skeleton, position: int, dearest_route: float) -> No
     others = activities.setup_cost.max(initial=0.0) + fleet.capacity * (
         activities.unit_cost.max(initial=0.0) + skeleton.network.stores.holding.max(initial=0.0)
     )
-    price = 20 * (dearest_route + others + 1)
+    price = min(20 * (dearest_route + others + 1), 1000 * usual_cost(skeleton.network))
     for rows, cost in (
         (skeleton.load_rows[:, sites], price / fleet.capacity),
         (skeleton.visit_rows[:, sites], price),

@@ -76,7 +76,7 @@ class RouteMilp:
             matrix.put(rows, loads[aboard], 1.0)
             matrix.put(rows, sent, -capacity)
 
-    def tightened(self, search: Search) -> Program:
+    def tightened(self, search: Search, on_bound: OnBound) -> Program:
         """The program with the cuts that bind at its root."""
         program = self.skeleton.matrix.program()
         engine = open_engine(replace(program, integer=np.zeros_like(program.integer)), search.options.solver)
@@ -88,7 +88,7 @@ class RouteMilp:
                 raise Infeasible
             if solution.bound is None or solution.values is None:
                 return program
-            search.prove(solution.bound)
+            on_bound(solution.bound)
             rows, least = cuts.broken_by(solution.values)
             if done == _CUT_ROUNDS or not len(least):
                 break
@@ -132,8 +132,10 @@ def prove(
     best: Callable[[], Decisions | None],
     consider: Callable[[Decisions], None],
     on_bound: OnBound,
-) -> None:
-    """Solve to the gap asked for, starting from `best()`. `consider` gets each solution, drivable or not.
+) -> bool:
+    """Solve to the gap asked for, starting from `best()`, and say whether that was reached.
+
+    `consider` gets each solution, drivable or not.
 
     Sets of stops start loose, which is a relaxation. Those that its optimum uses are then replaced by all
     their orders, until the optimum can be driven.
@@ -151,7 +153,7 @@ def prove(
 
     while not search.finished:
         milp = RouteMilp(network, limits, routes, loose)
-        program, known = milp.tightened(search), best()
+        program, known = milp.tightened(search, on_bound), best()
         start = milp.values_of(known) if known else None
         # Slightly inside the gap asked for, since GLPK's log rounds the bound.
         arguments = search.options.gap * 0.999, start, on_plan, on_bound
@@ -167,16 +169,17 @@ def prove(
         if solution.outcome == "infeasible" and not known:
             raise Infeasible
         if solution.values is None:
-            return
+            return False
         decisions = milp.decisions_of(solution.values)
         consider(decisions)
         if solution.bound is not None:
-            search.prove(solution.bound)
-        used = {route for route in loose & set(decisions.routes) if len(route.stops) <= _MOST_STOPS_ORDERED}
-        if not used:
-            return
+            on_bound(solution.bound)
+        used = loose.intersection(decisions.routes)
+        if not used or max(len(route.stops) for route in used) > _MOST_STOPS_ORDERED:
+            return not used and solution.outcome == "optimal"
         loose -= used
         routes = [order for route in routes for order in (orders_of(route) if route in used else [route])]
+    return False
 
 
 def _unordered(route: Route) -> Route:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import islice
 from random import Random
@@ -20,14 +20,19 @@ from .limits import Limits
 from .matrix import Region
 from .moves import Moves
 from .router import Router
+from .units import usual_amount, usual_cost
 
 _MOST_PRICED = 3000
 _SCALING_ROUNDS = 5
 _HOT, _COLD = 0.25, 0.02
 _HEAT_PER_TRIAL = 0.003
 _MOST_SOLVES = 1500
+_MEMORY = 0.98
+_PENALTY = 100
 _REGION_ROWS = 900
-_REGION_PERIODS = 7
+_REGION_PERIODS = 14
+_REGION_SITES = 4
+_MOST_ROWS_WHOLE = 2000
 _TRIALS_IN_A_REGION = 300
 _GENEROUS = 0.1
 
@@ -51,11 +56,12 @@ class Improver:
             for plant in network.plants
             if network.given is not None or count_routes(network, fleet) <= _MOST_PRICED
         }
-        self._tried: Counter[str] = Counter()
-        self._gained: Counter[str] = Counter()
+        self._tried: defaultdict[str, float] = defaultdict(float)
+        self._gained: defaultdict[str, float] = defaultdict(float)
         self._whole: Flows | None = None
         self._scaling: SlopeScaling | None = None
         self._proposed: list[Trip] = []
+        self._windows: list[int] = []
         self.trials = self._starts = 0
 
     def take(self, schedule: Schedule) -> None:
@@ -90,9 +96,7 @@ class Improver:
     def heat_for(self, trials: int) -> Callable[[float], float]:
         """The temperature by the share of the trials done. It starts only as high as there is time for."""
         assert self.best
-        decisions = self.best.decisions
-        count = max(int(decisions.running.sum()) + len(decisions.trucks), 1)
-        step = self.fixed_cost(decisions) / count
+        count, step = _count(self.best.decisions), self._step(self.best.decisions)
         hot = min(_HOT, _HEAT_PER_TRIAL * trials / count)
         cold = min(_COLD, hot / 4)
         return lambda progress: step * hot * (cold / hot) ** progress if hot else 0.0
@@ -118,7 +122,7 @@ class Improver:
         start = Decisions(decisions.running, {trip: count for trip, count in trucks.items() if count})
         now = flows.attempt(start, flows.free, seconds=deadline - time.monotonic())
         if now is not None and now.shortage:
-            heat = 2 * self.fixed_cost(start) / max(start.running.sum() + len(start.trucks), 1)
+            heat = 2 * self._step(start)
             walk = self._walk(flows, now, trials, lambda: heat, deadline, generous=0.7)
             now = next((trial for trial in walk if not trial.shortage), None)
         return flows.schedule(now) if now else None
@@ -139,11 +143,9 @@ class Improver:
         if now is None:
             self.trials = counted
             return
-        outside = flows.schedule(now).cost - now.cost
-        for trial in self._walk(flows, now, trials, heat, deadline, _GENEROUS):
-            now = trial
-            if outside + now.cost < self.best.cost * (1 - 1e-9):
-                self.take(flows.schedule(now))
+        walked = [now, *self._walk(flows, now, trials, heat, deadline, _GENEROUS)]
+        self.take(flows.schedule(min(walked, key=lambda trial: trial.cost)))
+        now = walked[-1]
         self.take(flows.schedule(now))
         self.trials = counted
 
@@ -164,16 +166,15 @@ class Improver:
     ) -> Iterator[Trial]:
         """Each trial that is accepted."""
         random, moves = self._random, Moves(flows, self._lists, self._proposed, self._random)
-        moves.stand_at(now.decisions, flows.prices())
+        moves.stand_at(now, flows.accept())
         names = [move.__name__ for move in moves.all]
         seen: set[object] = set()
-        done = 0
+        done, step = 0, self._step(now.decisions) or 1.0
         for draws in range(int(20 * trials)):
             if done >= trials or (seconds := deadline - time.monotonic()) <= 0:
                 return
-            if draws % 50 == 0:
-                rates = [(self._gained[name] + 1) / (self._tried[name] + 10) for name in names]
-                weights = [rate + 0.2 * sum(rates) / len(rates) for rate in rates]
+            if draws % 30 == 0:
+                weights = self._weights(names)
             (move,) = random.choices(moves.all, weights)
             draft = moves.draw(move, random.random() < generous)
             if draft is None:
@@ -188,30 +189,44 @@ class Improver:
             trial = flows.attempt(Decisions(draft.running, draft.trucks), draft.offered, limit, seconds)
             self._tried[move.__name__] += 1
             if trial and (trial.cost < limit or (now.shortage and not trial.shortage)):
-                self._gained[move.__name__] += trial.cost < now.cost * (1 - 1e-9)
+                self._gained[move.__name__] += math.sqrt(max(now.cost - trial.cost, 0.0) / step)
                 now = trial
                 seen.clear()
-                moves.stand_at(now.decisions, flows.prices())
+                moves.stand_at(now, flows.accept())
                 yield now
+
+    def _weights(self, names: list[str]) -> list[float]:
+        """Moves that have gained lately are drawn more often, and none is given up."""
+        for name in names:
+            self._gained[name] *= _MEMORY
+            self._tried[name] *= _MEMORY
+        usual = (sum(self._gained.values()) + 1) / (sum(self._tried.values()) + 10)
+        return [(self._gained[name] + 5 * usual) / (self._tried[name] + 5) + 0.2 * usual for name in names]
+
+    def _step(self, decisions: Decisions) -> float:
+        """The average fixed cost of a decision."""
+        return self.fixed_cost(decisions) / _count(decisions)
 
     def _region(self) -> Region | None:
         """A run of periods, and sites near one another, that make a small LP. None for the whole network."""
         network, random = self.network, self._random
         length = min(network.periods, _REGION_PERIODS)
         rows = np.bincount(network.stores.site, minlength=len(network.sites)) * length
-        if rows.sum() * network.periods / length <= _REGION_ROWS:
+        if rows.sum() * network.periods / length <= _MOST_ROWS_WHOLE:
             return None
-        first = min(
-            max(random.randint(-length // 3, network.periods - length + length // 3), 0),
-            network.periods - length,
-        )
+        if not self._windows:
+            # Each sweep covers every period, and cuts the horizon at other places than the last.
+            step = max(length * 2 // 3, 1)
+            firsts = range(-random.randrange(step), network.periods - length + step, step)
+            self._windows = sorted({min(max(first, 0), network.periods - length) for first in firsts})
+        first = self._windows.pop()
         inside = np.isin(np.arange(len(network.sites)), network.plants)
         room = max(_REGION_ROWS - rows[inside].sum(), _REGION_ROWS / 2)
         for left, fleet in zip(range(len(network.fleets), 0, -1), network.fleets, strict=True):
             sites = np.array(fleet.sites)
             away = np.nan_to_num(network.distance[random.choice(fleet.sites), sites], nan=np.inf)
             sites = sites[np.argsort((away + 1e-9) * [random.uniform(1, 2) for _ in sites])]
-            count = max(int((np.cumsum(rows[sites]) <= room / left**1.5).sum()), 3)
+            count = max(int((np.cumsum(rows[sites]) <= room / left**1.5).sum()), _REGION_SITES)
             inside[sites[:count]] = True
             room -= rows[sites[:count]].sum()
         return Region(inside, range(first, first + length))
@@ -219,15 +234,10 @@ class Improver:
     def _penalty(self) -> Floats:
         """For each store: far more than a unit can cost, and more at customers, so that trucks go there."""
         network = self.network
-        activities, stores = network.activities, network.stores
-        amounts = (stores.demand + stores.supply)[stores.demand + stores.supply > 0]
-        usual = float(np.median(amounts)) if len(amounts) else 1.0
-        reach = np.nanmax(network.distance)
-        fixed = activities.setup_cost.max(initial=0.0) + sum(
-            fleet.trip_cost + 2 * fleet.distance_cost * reach for fleet in network.fleets
-        )
-        unit = (
-            10 * (fixed / usual + activities.unit_cost.max(initial=0.0) + stores.holding.max(initial=0.0))
-            or 1.0
-        )
-        return unit * np.where(np.isin(stores.site, network.plants), 1.0, 2.0)
+        unit = _PENALTY * usual_cost(network) / usual_amount(network)
+        unit += 10 * network.activities.unit_cost.max(initial=0.0)
+        return unit * self._starts * np.where(np.isin(network.stores.site, network.plants), 1.0, 2.0)
+
+
+def _count(decisions: Decisions) -> int:
+    return max(int(decisions.running.sum()) + sum(decisions.trucks.values()), 1)

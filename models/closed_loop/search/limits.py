@@ -44,7 +44,11 @@ def find_limits(network: Network) -> Limits:
             f'The Minimums of "{network.items[stores.item[store]]}" add up to more than its opening stocks, '
             "so with Closing stock equal it cannot end as it began."
         )
-    high = np.maximum(high, stores.minimum[:, None])
+    largest = largest_amounts(network)
+    # A store never holds more than all there is of its item, however large a Maximum was typed.
+    made = network.periods * (network.activities.effect.maximum(0) @ largest)
+    everything = np.bincount(stores.item, stores.opening + stores.supply.sum(axis=1) + made)[stores.item]
+    high = np.maximum(np.minimum(high, everything[:, None]), stores.minimum[:, None])
 
     above, below = high - stores.untouched, stores.minimum[:, None] - stores.untouched
     collected = (stores.action == COLLECT)[:, None]
@@ -55,7 +59,6 @@ def find_limits(network: Network) -> Limits:
         raise Infeasible(f"{_named(network, store)} cannot stay between its Minimum and its Maximum.")
     most = np.maximum(most, need)
 
-    largest = _largest_amounts(network)
     room = most - before(need)
     room[stores.at_source] = (network.activities.effect @ largest)[stores.at_source, None]
     served = np.flatnonzero(stores.action != NOTHING)
@@ -98,7 +101,7 @@ def _monotone(need: Floats, most: Floats) -> tuple[Floats, Floats]:
     )
 
 
-def _largest_amounts(network: Network) -> Floats:
+def largest_amounts(network: Network) -> Floats:
     """Users type a huge Maximum to mean none, which would make a setup almost free in the LP.
 
     More of a product than is ever needed serves only to use up material that was not collected, since

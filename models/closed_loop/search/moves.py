@@ -12,11 +12,13 @@ import numpy as np
 
 from ..network import DROP, NOTHING, Flags, Floats, Route
 from ..routes import RouteList
-from ..schedule import Decisions, Trip
-from .flows import Flows
+from ..schedule import Trip
+from .flows import Flows, Trial
+from .matrix import values_at
 from .pricing import Prices, best_loads, promising_routes
 
 _T = TypeVar("_T")
+_MOST_DRAWN = 6
 _SHIFTS = (-1, 1, -1, 1, -1, 1, -2, 2, -3, 3)
 
 
@@ -61,6 +63,7 @@ class Moves:
         self._at_plant = np.isin(network.activities.site, network.plants)
         self.all: list[Callable[[], None]] = [
             self.drop_setup,
+            self.drop_setups,
             self.shift_setup,
             self.move_setup,
             self.join_setups,
@@ -73,6 +76,7 @@ class Moves:
             self.dissolve_trip,
             self.join_trips,
             self.drop_stop,
+            self.drop_stops,
             self.add_stop,
             self.change_stop,
             self.move_stop,
@@ -85,8 +89,14 @@ class Moves:
         if network.given is None and any(fleet.per_leg for fleet in network.fleets):
             self.all.append(self.reorder_stops)
 
-    def stand_at(self, decisions: Decisions, worth: Floats) -> None:
-        """Draw from these decisions, whose LP gave each store's units this worth."""
+    def stand_at(self, trial: Trial, worth: Floats) -> None:
+        """Draw from this trial, whose LP gave each store's units this worth."""
+        decisions = trial.decisions
+        self._amounts = values_at(self._flows.balances.amount, trial.values)
+        self._loads = {
+            trip: {call.site: sum(trial.moved[call.number]) for call in calls}
+            for trip, calls in trial.calls.items()
+        }
         self._now, self._worth = decisions, worth
         self._trips = list(decisions.trucks)
         self._setups: list[list[int]] = np.argwhere(decisions.running).tolist()
@@ -139,6 +149,29 @@ class Moves:
             raise Impossible
         return options[self._random.randrange(len(options))]
 
+    def _smallish(self, options: Sequence[_T], size: Callable[[_T], float]) -> _T:
+        """The smallest of a few, since little-used decisions are the likeliest to be spared."""
+        return min((self._any(options) for _ in range(self._random.randint(1, _MOST_DRAWN))), key=size)
+
+    def _light_trip(self) -> Trip:
+        fleets, trucks = self._network.fleets, self._now.trucks
+        return self._smallish(
+            self._trips,
+            lambda trip: sum(self._loads[trip].values()) / fleets[trip[0].fleet].capacity - trucks[trip],
+        )
+
+    def _light_stop(self, trip: Trip) -> int:
+        sites = [site for site in trip[0].stops if self._inside[site]]
+        return self._smallish(sites, lambda site: self._loads[trip].get(site, 0.0))
+
+    def _stop_small_setup(self) -> tuple[int, int]:
+        largest = self._flows.limits.largest
+        activity, period = self._smallish(
+            self._setups, lambda one: self._amounts[one[0], one[1]] / largest[one[0]]
+        )
+        self.draft.running[activity, period] = False
+        return activity, period
+
     def _among_best(self, ranked: Sequence[_T]) -> _T:
         return self._any(ranked[: 1 + int(self._random.expovariate(0.3))])
 
@@ -164,9 +197,6 @@ class Moves:
         sites = [site for site in self._sites[route.fleet] if site not in route.stops]
         way = self._network.distance[self._any([route.plant, *route.stops])]
         return min(self._any(sites), self._any(sites), key=way.__getitem__)
-
-    def _stop(self, route: Route) -> int:
-        return self._any([site for site in route.stops if self._inside[site]])
 
     # Editing.
 
@@ -214,7 +244,12 @@ class Moves:
     # Setups.
 
     def drop_setup(self) -> None:
-        self._stop_setup()
+        self._stop_small_setup()
+
+    def drop_setups(self) -> None:
+        """A first plan has many to spare."""
+        for _ in range(self._random.randint(2, 4)):
+            self.drop_setup()
 
     def shift_setup(self) -> None:
         activity, period = self._stop_setup()
@@ -225,7 +260,7 @@ class Moves:
         self._start(self._like(activity), self._near(period, same=0.4))
 
     def join_setups(self) -> None:
-        activity, period = self._stop_setup()
+        activity, period = self._stop_small_setup()
         alike = self._alike[self._network.activities.item[activity]]
         other, when = self._any(
             [
@@ -264,7 +299,7 @@ class Moves:
     # Trips.
 
     def drop_truck(self) -> None:
-        self._cancel(self._any(self._trips))
+        self._cancel(self._light_trip())
 
     def shift_trip(self) -> None:
         route, period = trip = self._any(self._trips)
@@ -279,7 +314,7 @@ class Moves:
         )
 
     def dissolve_trip(self) -> None:
-        trip = self._any(self._trips)
+        trip = self._light_trip()
         self._cancel(trip)
         for site in trip[0].stops:
             host = self._partner(trip)
@@ -290,7 +325,7 @@ class Moves:
                 self._restop(host, adding=[site])
 
     def join_trips(self) -> None:
-        trip = self._any(self._trips)
+        trip = self._light_trip()
         other = self._partner(trip, reach=3)
         self._cancel(trip)
         self._cancel(other)
@@ -308,7 +343,11 @@ class Moves:
 
     def drop_stop(self) -> None:
         trip = self._any(self._trips)
-        self._restop(trip, without=[self._stop(trip[0])])
+        self._restop(trip, without=[self._light_stop(trip)])
+
+    def drop_stops(self) -> None:
+        for _ in range(self._random.randint(2, 3)):
+            self.drop_stop()
 
     def add_stop(self) -> None:
         trip = self._any(self._trips)
@@ -316,7 +355,7 @@ class Moves:
 
     def change_stop(self) -> None:
         trip = self._any(self._trips)
-        self._restop(trip, [self._stop(trip[0])], [self._other_site(trip[0])])
+        self._restop(trip, [self._light_stop(trip)], [self._other_site(trip[0])])
 
     def move_stop(self) -> None:
         trip = self._any(self._trips)

@@ -7,6 +7,7 @@ import time
 from dataclasses import dataclass
 
 from ...solver.channel import Channel, Closed
+from ...solver.engine import OnBound
 from ...solver.program import Infeasible
 from ...solver.search import Bound, Search
 from ...solver.worker import Done, Failed, Worker
@@ -56,8 +57,8 @@ class Cooling:
 class Partner:
     """The first process's side. It does nothing until it is called, and the search can do without it."""
 
-    def __init__(self, network: Network, search: Search) -> None:
-        self._network, self._search = network, search
+    def __init__(self, network: Network, search: Search, prove: OnBound) -> None:
+        self._network, self._search, self._prove = network, search, prove
         self._worker: Worker | None = None
         self._called = self._started = self._bounding = False
         self._trips: list[Trip] = []
@@ -79,7 +80,7 @@ class Partner:
                 if isinstance(message, Schedule):
                     theirs = message
                 elif isinstance(message, Bound):
-                    self._search.prove(message.value)
+                    self._prove(message.value)
                 elif isinstance(message, Generated):
                     self._trips, self._bounding = message.trips, False
                 elif isinstance(message, Infeasible) and self._search.best is None:

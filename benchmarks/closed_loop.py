@@ -1,0 +1,85 @@
+"""The closed-loop search: its first plan, its cost and gap at the limit, and what generated routes save.
+
+Each network is solved twice, the second time with direct trips only (Max stops 1).
+
+    python -m benchmarks.closed_loop [--small] [--cases FOLDER] [--time-limit SECONDS] [NETWORK ...]
+"""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.models.closed_loop import forty_customers
+from planbook.addin.files.source import read_source
+from planbook.models.core.catalogue import find_model
+from planbook.models.core.inputs import Reading
+from planbook.models.core.reading import read_frames
+from planbook.models.core.run import solve_reading
+from planbook.templates.catalogue import find_example
+
+_FORTY = "forty-customers"
+_NETWORKS = ("week", "week-recycling", "fortnight", "fortnight-recycling", _FORTY)
+
+
+def run(
+    small: bool, cases: Path | None = None, names: Sequence[str] = (), time_limit: float = 60.0
+) -> pd.DataFrame:
+    best_known = {}
+    if cases and (cases / "expected.csv").exists():
+        expected = pd.read_csv(cases / "expected.csv").query("model == 'closed-loop'")
+        best_known = dict(zip(expected["case"], expected["objective"], strict=True))
+    rows = []
+    for name in names or (["two-days-1"] if small else _NETWORKS):
+        reading = _read(name)
+        result, direct = (
+            solve_reading(one, time_limit=time_limit, answers=False)
+            for one in (reading, _direct_only(reading))
+        )
+        best = best_known.get(name)
+        rows.append(
+            {
+                "Network": name,
+                "Status": result.status,
+                "First plan (s)": result.timings.get("first plan"),
+                "Cost": result.objective,
+                "Bound": result.bound,
+                "Gap (%)": None if result.gap is None else 100 * result.gap,
+                "Best known": best,
+                "Above it (%)": 100 * (result.objective / best - 1) if best and result.objective else None,
+                "Direct trips only": direct.objective,
+                "Routes generated": result.figures.get("Routes generated"),
+                "Routes used": result.figures.get("Routes used"),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _read(name: str) -> Reading:
+    model = find_model("closed-loop")
+    return (
+        read_frames(model, forty_customers(1))
+        if name == _FORTY
+        else read_source(find_example(model, name).folder)
+    )
+
+
+def _direct_only(reading: Reading) -> Reading:
+    assert reading.inputs, reading.problems
+    tables = {**reading.inputs.tables, "Fleets": reading.inputs["Fleets"].assign(**{"Max stops": 1})}
+    return replace(reading, inputs=replace(reading.inputs, tables=tables))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("names", nargs="*", metavar="NETWORK")
+    parser.add_argument("--small", action="store_true")
+    parser.add_argument("--cases", type=Path)
+    parser.add_argument("--time-limit", type=float, default=60.0)
+    given = parser.parse_args()
+    table = run(given.small, given.cases, given.names, given.time_limit)
+    print(table.to_string(index=False, float_format="{:,.2f}".format))

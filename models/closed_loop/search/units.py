@@ -1,0 +1,106 @@
+"""The network in units that suit the engines, whose tolerances are absolute."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..network import Floats, Network
+from ..schedule import Schedule, cost_of
+from .limits import largest_amounts
+
+_USUAL_AMOUNT, _USUAL_COST = 16.0, 256.0
+# Units change only when the usual size is further than this factor from those.
+_LEEWAY = 8.0
+# A cost this many times the usual was typed to forbid something, and would drown the others in the LP.
+_PROHIBITIVE = 1e4
+_NOISE = 1e-8
+
+
+@dataclass(frozen=True)
+class Restated:
+    """One of `network`'s units is `amount` of the original's, and one unit of its money is `money`."""
+
+    original: Network
+    network: Network
+    amount: float
+    money: float
+
+    def restore(self, schedule: Schedule) -> Schedule:
+        def original(amounts: Floats) -> Floats:
+            return np.where(amounts > _NOISE, amounts * self.amount, 0.0)
+
+        amounts, stock = original(schedule.amounts), original(schedule.stock)
+        loads = {trip: original(load) for trip, load in schedule.loads.items()}
+        cost = cost_of(self.original, schedule.decisions, amounts, stock)
+        return Schedule(cost, schedule.decisions, amounts, stock, original(schedule.flows), loads)
+
+
+def usual_amount(network: Network) -> float:
+    stores = network.stores
+    return _usual(np.append(stores.demand, stores.supply), 0.5) or _usual(stores.minimum, 0.5) or 1.0
+
+
+def usual_cost(network: Network) -> float:
+    """About what one decision costs. Lower quartiles, since half of the options may be forbidden ones."""
+    activities, amount, way = network.activities, usual_amount(network), _usual(network.distance, 0.25)
+    trips = np.array([fleet.trip_cost + 2 * way * fleet.distance_cost for fleet in network.fleets])
+    parts = trips, activities.setup_cost, activities.unit_cost * amount, network.stores.holding * amount
+    return _usual(np.array([_usual(part, 0.25) for part in parts]), 0.75) or 1.0
+
+
+def restate(network: Network, cut_costs: bool) -> Restated:
+    """`cut_costs` cuts prohibitive costs down. That is a relaxation, and exact while they go unpaid."""
+    stores, activities = network.stores, network.activities
+    amount, money = _unit(usual_amount(network), _USUAL_AMOUNT), _unit(usual_cost(network), _USUAL_COST)
+    dearest = _PROHIBITIVE * usual_cost(network) if cut_costs else np.inf
+
+    def per_unit(costs: Floats) -> Floats:
+        return np.minimum(costs, dearest / usual_amount(network)) * amount / money
+
+    # No unit rides twice, so a truck typed as huge need hold no more than all there ever is.
+    everything = stores.opening.sum() + stores.supply.sum() + network.periods * largest_amounts(network).sum()
+    mileage = min((fleet.distance_cost for fleet in network.fleets if fleet.distance_cost), default=0.0)
+    restated = replace(
+        network,
+        distance=np.minimum(network.distance, dearest / mileage if mileage else np.inf),
+        stores=replace(
+            stores,
+            opening=stores.opening / amount,
+            minimum=stores.minimum / amount,
+            ceiling=stores.ceiling / amount,
+            demand=stores.demand / amount,
+            supply=stores.supply / amount,
+            holding=per_unit(stores.holding),
+        ),
+        activities=replace(
+            activities,
+            minimum=activities.minimum / amount,
+            maximum=activities.maximum / amount,
+            setup_cost=np.minimum(activities.setup_cost, dearest) / money,
+            unit_cost=per_unit(activities.unit_cost),
+        ),
+        fleets=tuple(
+            replace(
+                fleet,
+                capacity=min(fleet.capacity, float(everything) or fleet.capacity) / amount,
+                trip_cost=min(fleet.trip_cost, dearest) / money,
+                distance_cost=fleet.distance_cost / money,
+            )
+            for fleet in network.fleets
+        ),
+    )
+    return Restated(network, restated, amount, money)
+
+
+def _usual(values: Floats, quantile: float) -> float:
+    positive = values[values > 0]
+    return float(np.quantile(positive, quantile, method="lower")) if len(positive) else 0.0
+
+
+def _unit(size: float, usual: float) -> float:
+    """A power of two, so that nothing is rounded."""
+    return (
+        1.0 if usual / _LEEWAY <= size <= usual * _LEEWAY else float(2.0 ** np.round(np.log2(size / usual)))
+    )
