@@ -50,10 +50,11 @@ def solve_by_click(office, book):
     assert office.finished("solve", lambda: office.click(book, "Solve")) == 0, office.lines("said")
 
 
-def optimum(**settings):
+def optimum(change=lambda demand: [70, *demand[1:]]):
+    """From Python, for the first example with other demand: by default 70 in its first cell."""
     tables = example_tables("perishables", "scenario-1")
-    tables["Demand"].loc[0, "Demand"] = settings.pop("first_demand", tables["Demand"]["Demand"][0])
-    return solve("perishables", tables | {"Settings": tables["Settings"] | settings}).objective
+    tables["Demand"]["Demand"] = change(tables["Demand"]["Demand"])
+    return solve("perishables", tables).objective
 
 
 def test_clicks_solve_unsaved_edits_and_show_a_bad_cell(office, opened):
@@ -65,7 +66,7 @@ def test_clicks_solve_unsaved_edits_and_show_a_bad_cell(office, opened):
 
     demand["C7"].Value = 70
     solve_by_click(office, book)
-    assert summary["B5"].Value == optimum(first_demand=70) != 14400
+    assert summary["B5"].Value == optimum() != 14400
 
     demand["D8"].Formula = "=NA()"
     assert office.finished("check", lambda: office.click(book, "Check")) == 0
@@ -108,12 +109,13 @@ def test_stop_keeps_the_best_plan_and_a_second_click_starts_nothing(office, open
 def test_compare_on_the_ribbon_solves_unsaved_scenarios(office, opened):
     book = opened("what if.xlsm")
     scenarios = book.DatabaseRanges["Scenarios"].ReferredCells
-    row = {"Scenario": "Dear", "Table": "Settings", "Column": "Holding cost", "Change": "set", "Value": 0.01}
+    row = {"Scenario": "More", "Table": "Demand", "Column": "Demand", "Change": "multiply", "Value": 2.0}
     book.Sheets["Scenarios"]["A7:F7"].DataArray = [[row.get(header, "") for header in scenarios.DataArray[0]]]
     assert office.finished("compare", lambda: office.ribbon(book, "Compare")) == 0, office.lines("said")
     header, *rows = book.DatabaseRanges["Comparison"].ReferredCells.DataArray
     found = {row[0]: row[header.index("Objective")] for row in rows}
-    assert (found["Base"], found["Dear"]) == (14400, pytest.approx(optimum(**{"Holding cost": 0.01})))
+    doubled = optimum(lambda demand: 2 * demand)
+    assert found == {"Base": 14400, "More": pytest.approx(doubled)} and doubled > 14400
     assert book.CurrentController.ActiveSheet.Name == "Comparison"
     assert book.Sheets["Summary"]["H5"].String == "Not solved yet"
 
@@ -129,7 +131,7 @@ def test_a_formula_recalculates_when_its_input_changes(office, opened):
     assert start["E1:E2"].DataArray == ((14400,), (20,))
     assert start["F4:F5"].DataArray == (("Supplier",), ("Supplier 2",))
     demand["C7"].Value = 70
-    assert start["E1"].Value == optimum(first_demand=70)
+    assert start["E1"].Value == optimum()
     demand["C7"].String = "lots"
     assert start["E1"].String.startswith("#PLAN: Demand!C7: ")
 
