@@ -83,6 +83,8 @@ def measure_peer(key: Key, peer: Peer, task: Task) -> Measurement:
     plan, bound = standing(events, math.inf, task.maximise)
     early_plan, early_bound = standing(events, task.early_limit, task.maximise)
     ending = next((event for event in events if event.ending), None)
+    if ending and ending.ending == "infeasible" and ending.second > 0.9 * task.limit:
+        ending = None  # A step that the time limit cut short may pass for infeasible, which is no proof.
     status, note = "no-plan" if plan is None else "feasible", run.killed and f"Killed: {run.killed}."
     if ending:
         status, note = ending.ending, ""

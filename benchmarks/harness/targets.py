@@ -122,7 +122,8 @@ def _reached(goal: Goal, row: Measurement) -> Verdict:
 
 
 def _faster_than_paper(ours: Measurement, peers: list[Measurement], target: str) -> Verdict:
-    times = [(row.solve, row) for row in peers if row.form == PAPER and row.status != FAILED and row.solve]
+    ran = [row for row in peers if row.form == PAPER and row.status != FAILED]
+    times = [(row.solve, row) for row in ran if row.solve is not None]
     if len(times) < len(PEERS):
         return Verdict(ours.name, target)
     if ours.proof is None or not ours.solve:
