@@ -13,6 +13,7 @@ from ..solver.program import Floats, Infeasible
 from ..solver.search import Search
 from ..solver.sifting import SiftedProgram
 
+_QUICK_SECONDS = 1.0
 _NO_BASELINE = {
     "infeasible": "No plan without safety coefficients meets all the rules",
     "unbounded": "The plan without safety coefficients could not be solved",
@@ -26,7 +27,7 @@ def solve_with_baseline(
     report: Callable[[Floats, Floats | None], Plan],
     why_infeasible: Callable[[], str],
 ) -> None:
-    """Offer the plan at once, and again when its baseline is known.
+    """Offer the plan with its baseline, and beforehand without it unless that will be quick.
 
     `drop_coefficients` turns the program into the baseline's, and is None where the two are the same.
     `report` takes the plan's values and the baseline's.
@@ -39,31 +40,30 @@ def solve_with_baseline(
         raise Infeasible(reason)
     if solution.outcome == "unbounded":
         raise SolverFailure("the model is unbounded")
-    values = solution.values
-    if values is None or solution.objective is None:
+    values, objective, proved = solution.values, solution.objective, solution.outcome == "optimal"
+    if values is None or objective is None:
         return
 
-    def offer(baseline: Floats | None, why_none: str = "") -> Plan:
+    def offer(baseline: Floats | None, outcome: str = "unknown") -> None:
         with search.step("report"):
             plan = report(values, baseline)
         if baseline is None:
-            why_none = why_none or "The solve ended before the plan without safety coefficients was found"
-            plan.problems.append(Problem.warning(f"{why_none}, so there is no price of safety."))
+            why = _NO_BASELINE.get(outcome, "The solve ended before the plan without coefficients was found")
+            plan.problems.append(Problem.warning(f"{why}, so there is no price of safety."))
         search.offer(plan.objective, lambda: plan)
         search.flush()
-        return plan
+        if proved:
+            # A profit near zero is the difference of large amounts, and rounding in those is no gap.
+            size = sum(abs(figure or 0.0) for figure in plan.figures.values())
+            search.prove(plan.objective if abs(plan.objective - objective) <= 1e-11 * size else objective)
 
-    proved = solution.outcome == "optimal"
-    plan = offer(None if drop_coefficients else values)
-    if not proved:
+    if not (drop_coefficients and proved):
+        offer(None if drop_coefficients else values)
         return
-    # A profit near zero is the difference of large amounts, and rounding in those is no gap.
-    size = sum(abs(figure or 0.0) for figure in plan.figures.values())
-    agree = abs(plan.objective - solution.objective) <= 1e-11 * size
-    search.prove(plan.objective if agree else solution.objective)
-    if drop_coefficients:
-        outcome, baseline = _baseline(program, search, drop_coefficients)
-        offer(baseline, _NO_BASELINE.get(outcome, ""))
+    if search.elapsed > min(_QUICK_SECONDS, 0.1 * search.remaining):
+        offer(None)
+    outcome, baseline = _baseline(program, search, drop_coefficients)
+    offer(baseline, outcome)
 
 
 def _baseline(

@@ -110,14 +110,30 @@ class Cuts:
         return Cut(first, enrichments, deadlines[order][kept], weights[1:][kept], least, violations[best])
 
 
-def most_released(data: Timeline, deadline: int) -> Floats:
-    """For each week up to a deadline: the most that can have been ready to leave, of what is due by then."""
-    due = data.due[:, deadline]
-    from_stock = np.minimum(due, data.supplier_stock)
-    converted = np.minimum(
-        data.convertible[:, : deadline + 1].cumsum(axis=1), (due - from_stock)[:, None]
-    ).sum(axis=0)
+def most_converted(data: Timeline, deadline: int) -> Floats:
+    """For each week up to a deadline: the most that can have been converted, of what is due by then."""
+    wanted = np.maximum(data.due[:, deadline] - data.supplier_stock, 0)
+    converted = np.minimum(data.convertible[:, : deadline + 1].cumsum(axis=1), wanted[:, None]).sum(axis=0)
     if data.rate < converted[-1]:
         full = data.rate * np.arange(1, deadline + 2)
         converted = full + np.minimum(np.minimum.accumulate(converted - full), 0)
-    return np.asarray(delayed(converted, data.hold) + from_stock.sum())
+    return np.asarray(converted)
+
+
+def most_released(data: Timeline, deadline: int) -> Floats:
+    """The same for what can have been ready to leave, which includes the Supplier stock."""
+    from_stock = np.minimum(data.due[:, deadline], data.supplier_stock).sum()
+    return np.asarray(delayed(most_converted(data, deadline), data.hold) + from_stock)
+
+
+def first_bound(data: Timeline) -> float:
+    """The cost of converting each needed tonne at once, and shipping it on its deadline in a full load."""
+    due = data.due.sum(axis=0)
+    if not due[-1]:
+        return 0.0
+    loads = np.ceil(due[-1] / data.useful_load - _ROUNDING)
+    return float(
+        data.conversion_cost @ np.diff(most_converted(data, data.weeks - 1), prepend=0.0)
+        + (data.transport_cost + data.holding_cost) @ np.diff(due, prepend=0.0)
+        + loads * (data.shipment_cost + data.penalty.min())
+    )

@@ -27,8 +27,8 @@ def _reasons(inputs: Inputs, data: Timeline) -> Iterator[str]:
         )
     for week, row in np.argwhere((data.due > _CLEARLY * data.releasable).T):
         yield (
-            f"Week {week + 1 + data.delivery} needs {data.due[row, week]:,.6g} t of {names[row]} to have left "
-            f"by week {week + 1}, and its supplies allow only {data.releasable[row, week]:,.6g} t."
+            f"Week {week + 1 + data.delivery} needs {data.due[row, week]:,.6g} t of {names[row]} to have "
+            f"left by week {week + 1}, and its supplies allow only {data.releasable[row, week]:,.6g} t."
         )
     for week in data.deadlines.tolist():
         due = data.due[:, week].sum()

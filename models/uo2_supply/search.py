@@ -12,6 +12,7 @@ from ..solver.engine import SolverFailure, Tuning
 from ..solver.linear import polish, solve_program
 from ..solver.program import Floats, Infeasible
 from ..solver.search import Search
+from .cuts import first_bound
 from .first_plan import first_plan
 from .model import build
 from .reasons import why_infeasible
@@ -39,8 +40,8 @@ def solve(inputs: Inputs, search: Search) -> None:
         with search.step("report"):
             plan = plan_of(inputs, data, *flows)
         search.offer(plan.objective, lambda: plan)
-    if idle:
-        search.prove(0.0)
+    search.prove(first_bound(data))
+    if idle or search.finished:
         return
     with search.step("build"):
         model = build(inputs)

@@ -2,6 +2,7 @@ import pytest
 
 from planbook.models.core.options import Options
 from planbook.models.core.result import Plan
+from planbook.models.safety import baseline
 from planbook.models.solver.job import run_search
 from planbook.models.solver.search import Bound, Search
 from tests.models.safety.peer import faults_of
@@ -11,7 +12,10 @@ from tests.support import example_tables, inputs_of
 @pytest.mark.parametrize(
     ("model", "example"), [("distribution", "wine-observed"), ("product-mix", "dairy-safety")]
 )
-def test_time_running_out_before_the_baseline_leaves_a_proved_plan_without_a_price(model, example):
+def test_time_running_out_before_the_baseline_leaves_a_proved_plan_without_a_price(
+    model, example, monkeypatch
+):
+    monkeypatch.setattr(baseline, "_QUICK_SECONDS", 0)
     tables, sent = example_tables(model, example), []
     inputs = inputs_of(model, tables)
 
@@ -25,5 +29,5 @@ def test_time_running_out_before_the_baseline_leaves_a_proved_plan_without_a_pri
     assert faults_of(model, tables, plan) == ""
     assert Bound(plan.objective) in sent
     assert plan.figures["Price of safety"] is None
-    assert plan.tables["Simulation"].isna().sum().astype(bool).tolist()[-1]
+    assert plan.tables["Simulation"].iloc[:, -1].isna().all()
     assert ["ended before" in problem.message for problem in plan.problems] == [True]

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.models.uo2_supply import generate, paper_model, programme
 from planbook.models.core.tidy import tidy_plan
 from planbook.models.uo2_supply.check import check
-from planbook.models.uo2_supply.cuts import Cuts
+from planbook.models.uo2_supply.cuts import Cuts, first_bound
 from planbook.models.uo2_supply.first_plan import first_plan
 from planbook.models.uo2_supply.model import build
 from planbook.models.uo2_supply.report import plan_of, report
@@ -30,7 +30,7 @@ def test_the_optimum_does_not_depend_on_the_units(seed, units):
     assert (plan and plan.objective / units[1]) == (expected and pytest.approx(expected.objective, rel=1e-7))
 
 
-def test_no_cut_removes_an_optimum_of_the_model_without_cuts():
+def test_no_cut_or_bound_removes_an_optimum_of_the_model_without_cuts():
     """The cuts come from random fractions, so they are many more than a search would meet."""
     tried = 0
     for seed in range(100, 130):
@@ -39,6 +39,7 @@ def test_no_cut_removes_an_optimum_of_the_model_without_cuts():
         if not optimum(model):
             continue
         data = model.timeline
+        assert first_bound(data) <= model.total_cost() * (1 + 1e-9)
         assert check(inputs, tidy_plan(report(inputs, model))) == []
         shipped = np.array([variable.value for variable in model.ship.values()]).reshape(-1, data.weeks)
         ships = np.array([variable.value for variable in model.ships.values()])
