@@ -18,7 +18,7 @@ from .ribbon import ribbon_xml
 FILE_NAME = "planbook.xlam"
 XLWINGS_VERSION = "0.37.8"
 
-_MODULES = ("Buttons", "Calls", "Reading", "Writing", "Charts", "Arguments", "Wizard")
+_MODULES = ("Buttons", "Calls", "Reading", "References", "Writing", "Charts", "Arguments", "Wizard")
 _RIBBON = "customUI/customUI14.xml"
 _RIBBON_LINK = "http://schemas.microsoft.com/office/2007/relationships/ui/extensibility"
 

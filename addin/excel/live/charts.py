@@ -15,6 +15,7 @@ from .painting import colour
 _BARS = {(False, False): 51, (False, True): 52, (True, False): 57, (True, True): 58}
 _LINE, _POINTS, _ROUTE = 65, -4169, 75
 _CATEGORY_AXIS, _VALUE_AXIS = 1, 2
+_RIGHT, _ABOVE = -4152, 0
 _MOST_SERIES = 255
 _MOST_MARKERS = 30
 # The number format that shows nothing.
@@ -49,28 +50,13 @@ def orders(chart: DrawnChart, name: str) -> Iterator[Sequence[object]]:
             yield _series(one, _LINE, weight=2, marker=5 * marked)
         else:
             yield _series(one, _ROUTE, weight=1.5) if one.line else _series(one, _POINTS, marker=8)
-            yield from (("label", at, _text(label)) for at, label in enumerate(one.labels, 1) if label)
+            side = _RIGHT if chart.axes else _ABOVE
+            yield from (("label", at, _text(text), side) for at, text in enumerate(one.labels, 1) if text)
     yield "whole", _text(chart.title), len(series) > 1, bool(bars)
-    yield (
-        "axis",
-        _CATEGORY_AXIS,
-        _text(chart.category_title),
-        chart.category_format if chart.axes else _BLANK,
-        None,
-        None,
-        on_map and chart.axes,
-        sideways,
-    )
-    yield (
-        "axis",
-        _VALUE_AXIS,
-        _text(chart.value_title),
-        chart.number_format if chart.axes else _BLANK,
-        chart.minimum,
-        chart.maximum,
-        chart.axes,
-        False,
-    )
+    along = _text(chart.category_title), chart.category_format, None, None
+    yield "axis", _CATEGORY_AXIS, *along, on_map and chart.axes, sideways, chart.axes
+    across = _text(chart.value_title), chart.number_format, chart.minimum, chart.maximum
+    yield "axis", _VALUE_AXIS, *across, chart.axes, False, chart.axes
 
 
 def _series(

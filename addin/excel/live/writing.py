@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ....models.core.problem import Place, Problem, Refused
 from ....templates.sheet import Cell, Sheet, Style, Update
 from ... import marks
 from ...files.graft import grafting
 from ...files.graft.book import Book, Tab
+from ...files.graft.dependents import short_ranges
 from ...files.graft.markup import Box
 from ...files.graft.placement import Footprint, Placement
 from ...files.graft.sheets import inserted_warnings, mark
@@ -19,6 +21,7 @@ from . import charts, painting
 from .added_columns import AddedColumns, align_columns
 from .boxes import parsed, without
 from .connection import LiveBook
+from .dependents import references
 from .room import Room
 from .survey import LiveSheet, Survey
 
@@ -167,7 +170,8 @@ class _SheetWriter:
             {placement.column(column): width for column, width in sheet.widths.items()},
             {placement.row(row): height for row, height in sheet.heights.items()},
         )
-        return [*room.problems, *inserted_warnings(placement), *charts.draw(live, name, sheet.charts)]
+        short = list(short_ranges(placement, partial(references, live, name)))
+        return [*room.problems, *inserted_warnings(placement), *short, *charts.draw(live, name, sheet.charts)]
 
     def patch(self, cells: Sequence[Cell]) -> list[Problem]:
         before = Footprint(self.outline, self.tab)

@@ -45,6 +45,7 @@ Private Sub Obey(ByVal action As String, book As Object, sheet As Object, fields
         Case "formulas": TellRuns sheet.Range(fields(0)), "formula"
         Case "merges": TellRuns sheet.Range(fields(0)), "merge"
         Case "pivots": TellPivots sheet
+        Case "references": TellReferences book, sheet, fields(0)
         Case "add sheet": AddSheet book, fields(0), fields(1)
         Case "set up": SetUpSheet book, sheet, fields
         Case "forget": ForgetName sheet, fields(0)

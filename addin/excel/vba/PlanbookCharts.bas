@@ -29,7 +29,7 @@ Public Sub DrawChartPart(book As Object, sheet As Object, fields As Variant)
     Select Case fields(0)
         Case "frame": AddFrame sheet, fields(1), sheet.Range(fields(2))
         Case "series": AddSeries book.Worksheets(fields(1)), fields
-        Case "label": AddLabel mSeries.Points(CLng(Val(fields(1)))), fields(2)
+        Case "label": AddLabel mSeries.Points(CLng(Val(fields(1)))), fields(2), Val(fields(3))
         Case "whole": Finish fields(1), fields(2) = "1", fields(3) = "1"
         Case "axis": SetAxis mChart.Axes(CLng(Val(fields(1)))), fields
     End Select
@@ -74,10 +74,10 @@ Private Sub AddSeries(ByVal data As Worksheet, fields As Variant)
     End If
 End Sub
 
-Private Sub AddLabel(ByVal spot As Point, ByVal text As String)
+Private Sub AddLabel(ByVal spot As Point, ByVal text As String, ByVal place As Long)
     spot.HasDataLabel = True
     spot.DataLabel.Text = text
-    spot.DataLabel.Position = xlLabelPositionRight
+    spot.DataLabel.Position = place
     spot.DataLabel.Font.Size = 8
 End Sub
 
@@ -96,7 +96,7 @@ Private Sub Finish(ByVal title As String, ByVal hasLegend As Boolean, ByVal hasB
     If hasBars Then mChart.ChartGroups(1).GapWidth = 60
 End Sub
 
-' Fields: "axis", which, title, number format, minimum, maximum, gridlines, from the top down.
+' Fields: "axis", which, title, number format, minimum, maximum, gridlines, from the top down, shown.
 Private Sub SetAxis(ByVal side As Axis, fields As Variant)
     side.HasTitle = (fields(2) <> "")
     If fields(2) <> "" Then
@@ -116,5 +116,9 @@ Private Sub SetAxis(ByVal side As Axis, fields As Variant)
     If fields(7) = "1" Then
         side.ReversePlotOrder = True
         side.Crosses = xlMaximum
+    End If
+    If fields(8) <> "1" Then
+        side.TickLabelPosition = xlTickLabelPositionNone
+        side.Border.LineStyle = xlLineStyleNone
     End If
 End Sub

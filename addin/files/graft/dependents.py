@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 
 from ....models.core.problem import Place, Problem
 from ... import marks
@@ -19,13 +19,18 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f(?: [^>/]*)?>([^<]+)")
 _LOCAL_RANGE = re.compile(rb"(?<![!$\w])" + _RANGE)
 
 
-def short_ranges(book: Book, placement: Placement) -> Iterator[Problem]:
-    """Ranges that covered a whole table before this write, and that Excel would have stretched with it."""
+def short_ranges(
+    placement: Placement, ranges: Callable[[int], Iterable[tuple[str, Box]]]
+) -> Iterator[Problem]:
+    """Ranges that covered a whole table before this write, and that Excel would have stretched with it.
+
+    `ranges` gives the user's ranges on the sheet, or at least those that end in the given row.
+    """
     for placed in placement.grids:
         if placed.old and 1 < len(placed.old.data_rows) < placed.height:
             found = {
                 f"{box.spelt()} in {where}": None
-                for where, box in references(book, placement.tab)
+                for where, box in ranges(placed.old.data_rows[-1])
                 if _fell_short(box, placed)
             }
             if found:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ....models.core.problem import Place, Problem
 from ....templates.sheet import Area, Sheet, Update, Value
 from ... import marks, naming
 from .book import Book, Tab
-from .dependents import short_ranges, stale_in_libreoffice
+from .dependents import references, short_ranges, stale_in_libreoffice
 from .markup import Box
 from .placement import Placement
 from .sheets import patch_sheet, write_sheet
@@ -101,7 +101,7 @@ class Graft:
         replaced = [placement for placement in self.placements.values() if not placement.new]
         self.problems += stale_in_libreoffice(self.book, replaced)
         for placement in self.placements.values():
-            self.problems += short_ranges(self.book, placement)
+            self.problems += self._short_ranges(placement)
         for placement in self.placements.values():
             self.problems += write_sheet(self.book, placement, self.final(placement), self._read)
         self.book.values.strings.save()
@@ -137,6 +137,9 @@ class Graft:
             for chart in sheet.charts
         ]
         return sheet
+
+    def _short_ranges(self, placement: Placement) -> Iterator[Problem]:
+        return short_ranges(placement, lambda _: references(self.book, placement.tab))
 
     def _area(self, area: Area) -> Area:
         return self.placements[area.sheet].area(area) if area.sheet in self.placements else area

@@ -242,9 +242,8 @@ class Office(ExitStack):
         """LibreOffice looks for a cell's function in its own workbook only, so our modules go there."""
         path.write_bytes(vba.with_modules(path.read_bytes(), self.modules))
         book = self.open(path)
-        from com.sun.star.container import XNameReplace
 
-        class Server(sys.modules["unohelper"].Base, XNameReplace):
+        class Server(sys.modules["unohelper"].Base, self.uno.getClass("com.sun.star.container.XNameReplace")):
             def replaceByName(self, name, values):
                 self.values = values
 

@@ -8,7 +8,6 @@ import sys
 from pathlib import Path
 
 import pytest
-
 from lxml import etree
 from oletools.olevba import VBA_Parser
 from pyopenvba.apps.excel import ExcelApplication

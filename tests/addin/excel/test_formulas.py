@@ -77,8 +77,11 @@ def test_a_single_setting_wins_over_the_table_and_the_time_limit_defaults_to_ten
 
 def test_whole_columns_dates_and_text_keep_their_meaning(excel):
     excel.do(
-        'For i = 1 To 12: Cells(40 + i, 1).Value = DateSerial(2027, i, 1): Next: Range("A40").Value = "Period"',
-        'For i = 1 To 12: Worksheets("Demand").Cells(6, 2 + i).Value = "\'2027-" & Format(i, "00") & "-01": Next',
+        'Range("A40").Value = "Period"',
+        "For i = 1 To 12",
+        "Cells(40 + i, 1).Value = DateSerial(2027, i, 1)",
+        'Worksheets("Demand").Cells(6, 2 + i).Value = "\'2027-" & Format(i, "00") & "-01"',
+        "Next",
         'For Each name In Array("Prices", "Capacities", "Demand")',
         "For Each cell In Worksheets(name).UsedRange.Cells",
         'If cell.Text = "Product 1" Then cell.Value = "\'=1+1"',

@@ -41,6 +41,17 @@ def test_formulas_on_a_table_follow_it_as_it_grows_shrinks_and_empties(book):
         assert book.get('WorksheetFunction.CountA(Range("A4:Z99"))') == 2 * count
 
 
+def test_a_fixed_range_that_a_longer_table_outgrows_is_reported(book):
+    book.do(
+        'Worksheets("Mine").Range("A1:A2").Formula = "=SUM(Plan!$B$4:$B$6)"',
+        'Worksheets("Mine").Range("B1:C1").Formula = Array("=SUM(B4:B6)", "=SUM(Plan!B4:B5)")',
+        'Range("E1").Formula = "=COUNTA(A4:A6)"',
+    )
+    assert book.write(items(3)) == []
+    (warning,) = book.write(items(5))
+    assert 'did: B4:B6 in a formula on "Mine"; A4:A6 in a formula on "Plan". ' in warning.message
+
+
 def test_text_stays_text_and_other_values_keep_their_kind(book):
     texts = ["=1+1", "007", "1-2", "'quoted", "TRUE", "5%", "#N/A", "@x", "1E5", " padded ", "two\nlines"]
     book.write([*((text, 1) for text in texts), (date(2027, 3, 1), True), (2**40, float("inf"))])

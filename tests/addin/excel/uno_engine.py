@@ -3,6 +3,7 @@
 The add-in's VBA does its own work in LibreOffice, except for the actions of `Lacking`.
 """
 
+import builtins
 import os
 import runpy
 import sys
@@ -22,11 +23,13 @@ _SYSTEM_PACKAGES = "/usr/lib/python3/dist-packages"
 def import_uno():
     """Debian's module alone: its other packages must not get onto the path."""
     if "uno" not in sys.modules:
-        for name in ("uno", "unohelper"):
-            spec = PathFinder.find_spec(name, [_SYSTEM_PACKAGES])
-            assert spec, "install python3-uno"
-            sys.modules[name] = module_from_spec(spec)
-            spec.loader.exec_module(sys.modules[name])
+        # It replaces the import statement, which other tests must get back.
+        with mock.patch.object(builtins, "__import__", builtins.__import__):
+            for name in ("uno", "unohelper"):
+                spec = PathFinder.find_spec(name, [_SYSTEM_PACKAGES])
+                assert spec, "install python3-uno"
+                sys.modules[name] = module_from_spec(spec)
+                spec.loader.exec_module(sys.modules[name])
     return sys.modules["uno"]
 
 
