@@ -104,8 +104,8 @@ def check(inputs: Inputs, plan: Plan) -> list[str]:
             for index, taken in enumerate([max(own)] if settings["Equal rates"] else own):
                 hours[index] += taken
     used, horizon = max(hours.values(), default=0.0), settings["Horizon"]
-    # Far tighter than the other rules: only the rounding of the tables to 13 digits is forgiven.
-    audit.require(used <= horizon * (1 + 1e-10), f"The campaigns take {used:.12g} hours of {horizon:.12g}")
+    # Tighter than the other rules, since sizes rounded down are the usual way to a cost below the optimum.
+    audit.require(used <= horizon * (1 + 2e-7), f"The campaigns take {used:.12g} hours of {horizon:.12g}")
     stated = {name: float("nan") if value is None else value for name, value in plan.figures.items()}
     audit.equal(plan.objective, cost + penalties, "The objective", 1e-6 * at_stake)
     audit.equal(stated["Equipment cost"], cost, "The figure Equipment cost", _RELATIVE)

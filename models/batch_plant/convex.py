@@ -6,7 +6,7 @@ branches on the choices.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from math import log
@@ -16,6 +16,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from ..solver.program import Expression, Infeasible, total
+from .shapes import Power, Shape
 
 Variable = Any
 # An exponent this far below 0 gives a term of 10⁻¹², which no engine can tell from nothing.
@@ -50,21 +51,38 @@ class Linear:
 
 @dataclass(frozen=True)
 class Exponential:
-    """value ≥ exp(exponent). The first tangents are laid around `typical`."""
+    """value + the sum of the waivers ≥ exp(exponent).
+
+    A share belongs to a `whole`, by number, whose shares sum to at most 1. Any other term has its first
+    tangent laid at the value `typical`.
+    """
 
     value: Variable
     exponent: Linear
-    typical: float
+    waivers: Sequence[Variable] = ()
+    whole: int | None = None
+    typical: float | None = None
+
+
+@dataclass(frozen=True)
+class Term:
+    """exp(exponent), which is never above 1, and is left out of its sum if one of the waivers is 1."""
+
+    exponent: Expression
+    waivers: Sequence[Variable] = ()
 
 
 @dataclass(frozen=True)
 class Curve:
-    """value ≥ function(argument). It is convex where `slope` is given, and concave where it is not."""
+    """value ≥ function(argument)."""
 
     value: Variable
     argument: Variable
-    function: Callable[[float], float]
-    slope: Callable[[float], float] | None = None
+    function: Shape
+
+    @property
+    def concave(self) -> bool:
+        return not (isinstance(self.function, Power) and self.function.exponent > 1)
 
 
 @dataclass(frozen=True)
@@ -95,6 +113,7 @@ class ConvexModel:
         self.choices: list[Choice] = []
         self.exponentials: list[Exponential] = []
         self.curves: list[Curve] = []
+        self.wholes = 0
 
     def variable(self, name: str, low: float = 0.0, high: float = 1.0) -> Variable:
         if self.pyomo.component(name) is None:
@@ -134,25 +153,27 @@ class ConvexModel:
             self.at_most(rule, left, right + most * waived)
 
     def above_exponential(self, rule: str, value: Variable, exponent: Expression, typical: float) -> None:
-        form, top = Linear.of(exponent), log(value.ub)
+        self.exponentials.append(
+            Exponential(value, self._capped(rule, exponent, log(value.ub)), typical=typical)
+        )
+
+    def within_one(self, rule: str, parts: Sequence[Sequence[Term]]) -> None:
+        """The largest term of each part, summed over the parts, is at most 1."""
+        exponents = [[self._capped(rule, term.exponent, 0.0) for term in part] for part in parts]
+        if len(parts) < 2:
+            return
+        shares = [self.variable(f"{rule}_share") for _ in parts]
+        self.at_most(rule, total(shares), 1.0)
+        for share, part, forms in zip(shares, parts, exponents, strict=True):
+            for term, form in zip(part, forms, strict=True):
+                self.exponentials.append(Exponential(share, form, term.waivers, self.wholes))
+        self.wholes += 1
+
+    def _capped(self, rule: str, exponent: Expression, top: float) -> Linear:
+        form = Linear.of(exponent)
         if form.highest() > top:
             self.at_most(rule, exponent, top)
-        self.exponentials.append(Exponential(value, form, typical))
-
-    def share(self, rule: str, exponents: Sequence[Expression], typical: float) -> Variable:
-        """A part of a whole, which is at least the largest of these exponentials."""
-        share = self.variable(f"{rule}_share")
-        for exponent in exponents:
-            self.above_exponential(rule, share, exponent, typical)
-        return share
-
-    def within_one(self, rule: str, parts: Sequence[Sequence[Expression]]) -> None:
-        """The largest exponential of each part, summed over the parts, is at most 1."""
-        if len(parts) == 1:
-            for exponent in parts[0]:
-                self.at_most(rule, exponent, 0.0)
-        elif parts:
-            self.at_most(rule, total(self.share(rule, part, 1 / len(parts)) for part in parts), 1.0)
+        return form
 
     def minimise(self, objective: Expression) -> None:
         self.pyomo.objective = pyo.Objective(expr=objective)

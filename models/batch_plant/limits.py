@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from math import exp, log
 
 from ..solver.program import Infeasible
-from .plant import Plant, Product, Span, Stage, Step
+from .plant import Plant, Product, Span, Stage, Step, least_batch
 from .tables import BATCH, SEMICONTINUOUS, TANK
 
 # Less than this share of a demand counts as not making the product, and the bound allows for the difference.
@@ -152,7 +152,9 @@ def _campaign(product: Product, stages: list[Stage], horizon: float, spare: floa
     low = [max(product.batch.low, _LEAST_BATCH * share * product.demand)] * count
     for step, segment in zip(route, segments, strict=True):
         stage = stages[step.stage]
-        low[segment] = max(low[segment], _least_batch(step, stage, slowest))
+        low[segment] = max(
+            low[segment], least_batch(step, slowest * stage.out_of_phase[-1], stage.in_phase[-1])
+        )
         if not step.size_factor or stage.optional:
             continue
         room = most_volume(stage) / step.size_factor
@@ -171,16 +173,6 @@ def _campaign(product: Product, stages: list[Stage], horizon: float, spare: floa
         quickest[segment] = max(quickest[segment], _least_pace(step, stages[step.stage], batches[segment]))
     paces = [Span(min(pace, slowest), slowest) for pace in quickest]
     return Campaign(route, segments, share, droppable, batches, paces)
-
-
-def _least_batch(step: Step, stage: Stage, slowest: float) -> float:
-    """A smaller batch would need more than the horizon for this stage alone."""
-    allowed = slowest * stage.out_of_phase[-1]
-    least = step.fixed_time / allowed
-    if step.time_factor and step.time_exponent < 1:
-        power = log(step.time_factor / allowed) - step.time_exponent * log(stage.in_phase[-1])
-        least = max(least, exp(min(power / (1 - step.time_exponent), 300.0)))
-    return least
 
 
 def _least_pace(step: Step, stage: Stage, batch: Span) -> float:

@@ -8,17 +8,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
-from math import exp, expm1, log
+from math import exp, log
 from typing import NoReturn
 
 from ..core.inputs import Inputs
 from ..core.problem import Refused
 from ..solver.program import Expression
 from . import retrofit, tanks
-from .convex import NEGLIGIBLE, ConvexModel, Curve, Rank, Variable, lowest, vanishing
+from .convex import NEGLIGIBLE, ConvexModel, Curve, Rank, Term, Variable, lowest, vanishing
 from .limits import LEAST_SHARE, Campaign, Limits, limits_of
 from .plant import Plant, Product, Stage
 from .routes import Equipment, Route
+from .shapes import Shortfall
 from .tables import BATCH, SEMICONTINUOUS, TANK
 
 RULES = {
@@ -84,7 +85,9 @@ def least_cost_model(plant: Plant, ceiling: float) -> Master:
 def least_hours_model(plant: Plant) -> Master:
     """The designs that fit the horizon at any cost, with the share of it that they use."""
     master = _state_rules(plant, limits_of(plant, None), least_stretch=-NEGLIGIBLE)
-    master.convex.minimise(master.convex.share("horizon", [master.stretch], 1.0))
+    used = master.convex.variable("horizon_used")
+    master.convex.above_exponential("horizon", used, master.stretch, 1.0)
+    master.convex.minimise(used)
     return master
 
 
@@ -106,7 +109,7 @@ def _state_rules(plant: Plant, limits: Limits, least_stretch: float) -> Master:
             if step.kind == TANK:
                 tanks.state_tank(convex, stage, route, position)
             elif step.kind == SEMICONTINUOUS and step.size_factor:
-                convex.at_most("passes_batch", route.passing(position), route.paces[segment])
+                convex.at_most("passes_batch", route.passing(position), route.pace_at(position))
             elif step.kind == BATCH and stage.existing:
                 _state_cycle(convex, route, position, retrofits[step.stage].modes[plant.mode_of(index)].turns)
             elif step.kind == BATCH:
@@ -150,7 +153,7 @@ def _state_production(convex: ConvexModel, product: Product, campaign: Campaign,
     most_unmade = 1.0 if campaign.droppable else 1 - campaign.least_share
     shortfall = convex.variable("shortfall")
     route.unmade = most_unmade * shortfall
-    convex.curves.append(Curve(shortfall, route.amount, lambda amount: -expm1(amount) / most_unmade))
+    convex.curves.append(Curve(shortfall, route.amount, Shortfall(most_unmade)))
     route.in_full = convex.yes_or_no("in_full", Rank.PURCHASE)
     convex.at_most("production", least * (1 - route.in_full), route.amount)
     convex.at_most("production", shortfall, 1 - route.in_full)
@@ -164,24 +167,12 @@ def _state_production(convex: ConvexModel, product: Product, campaign: Campaign,
 
 def _state_cycle(convex: ConvexModel, route: Route, position: int, turns: Expression) -> None:
     """Filling, processing and emptying are shares of the time between two of a group's batches."""
-    pace = route.paces[route.segments[position]]
-    parts = [[time - turns - pace] for time in route.processing(position)]
-    trains = [train for side in (-1, 1) if (train := route.beside(position, side).train)]
-    if not any(gates for train in trains for _, gates in train):
-        parts += [[route.passing(at) - turns - pace for at, _ in train] for train in trains]
-        convex.within_one("cycle", parts)
-        return
-    typical = 1 / (len(parts) + len(trains))
-    shares = [convex.share("cycle", part, typical) for part in parts]
-    for train in trains:
-        shares.append(convex.variable("train_share"))
-        for at, gates in train:
-            # Against its own zone's pace this is at most 1, so a tank in between can cancel it.
-            own = convex.share(
-                "cycle", [route.passing(at) - turns - route.paces[route.segments[at]]], typical
-            )
-            convex.at_most("cycle", own - sum(gates), shares[-1])
-    convex.at_most("cycle", sum(shares), 1.0)
+    parts = [[Term(time - turns - route.pace_at(position))] for time in route.processing(position)]
+    for direction in (-1, 1):
+        # Against its own zone's pace a time is at most 1, even where a tank is built in between.
+        if train := route.beside(position, direction).train:
+            parts.append([Term(route.passing(at) - turns - route.pace_at(at), gates) for at, gates in train])
+    convex.within_one("cycle", parts)
 
 
 def _state_horizon(master: Master, plant: Plant) -> None:
@@ -192,7 +183,8 @@ def _state_horizon(master: Master, plant: Plant) -> None:
         for index, route in routes.items():
             load, pace = plant.products[index].demand / plant.horizon, route.paces[zone]
             exponent = vanishing(log(load) + route.amount + pace - master.stretch, 1 - route.made)
-            shares.append(convex.share("horizon", [exponent], 1 / len(routes)))
+            shares.append(convex.variable("horizon_share"))
+            convex.above_exponential("horizon", shares[-1], exponent, 1 / len(routes))
             if plant.products[index].penalty:
                 # The chord of the amount is weak, but no product is made faster than at its best pace.
                 best = load * exp(pace.lb)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from math import inf, isnan
+from math import exp, inf, isnan, log
 from typing import Any
 
 from ..core.inputs import Inputs
@@ -14,6 +14,9 @@ from .tables import BATCH, EXISTING_UNITS, FIXED_DESIGN, SEMICONTINUOUS, TANK
 # and a rate this many times what passes the whole demand within the horizon.
 _LARGEST_BATCH = 1e6
 _LARGEST_RATE = 1e9
+# New units are not in logarithms, and too wide a range would swamp the engines' tolerances. One is at most
+# this many times the stage's existing volume, or the volume that makes all its products within the horizon.
+LARGEST_NEW_UNIT = 1e4
 
 
 @dataclass(frozen=True)
@@ -184,14 +187,30 @@ def _product(row: dict[str, Any], route: list[Step], horizon: float) -> Product:
     return Product(row["Product"], row["Demand"], penalty, Span(row["Min batch"], largest), tuple(route))
 
 
+def least_batch(step: Step, pace: float, in_phase: int = 1) -> float:
+    """A smaller batch would keep one group of the stage busy for more than `pace` hours a unit of product."""
+    least = step.fixed_time / pace
+    if step.time_factor and step.time_exponent < 1:
+        power = log(step.time_factor / pace) - step.time_exponent * log(in_phase)
+        least = max(least, exp(min(power / (1 - step.time_exponent), 300.0)))
+    return least
+
+
 def _with_finite_sizes(stages: list[Stage], products: list[Product], horizon: float) -> tuple[Stage, ...]:
     useful = [stage.size.low for stage in stages]
+    needed = [sum(stage.existing) for stage in stages]
     for product in products:
+        if not (product.demand and product.route):
+            continue
         passing = _LARGEST_RATE * product.demand / horizon
         amounts = {BATCH: product.batch.high, TANK: 2 * product.batch.high, SEMICONTINUOUS: passing}
+        batch = product.batch.clip(max(least_batch(step, horizon / product.demand) for step in product.route))
         for step in product.route:
             useful[step.stage] = max(useful[step.stage], step.size_factor * amounts[step.kind])
-    return tuple(
-        replace(stage, size=Span(stage.size.low, most)) if stage.size.high == inf else stage
-        for stage, most in zip(stages, useful, strict=True)
-    )
+            needed[step.stage] += step.size_factor * batch
+    finite = []
+    for stage, most, need in zip(stages, useful, needed, strict=True):
+        most = most if stage.size.high == inf else stage.size.high
+        most = min(most, max(LARGEST_NEW_UNIT * need, stage.size.low)) if stage.existing else most
+        finite.append(replace(stage, size=Span(stage.size.low, most)))
+    return tuple(finite)

@@ -10,8 +10,9 @@ from math import lcm, log
 from ..solver.program import Expression
 from .convex import NEGLIGIBLE, ConvexModel, Curve, Rank, Variable
 from .limits import Limits, most_volume
-from .plant import Plant, Stage
+from .plant import LARGEST_NEW_UNIT, Plant, Stage
 from .routes import Route
+from .shapes import Power
 
 RULES = {
     "new_unit": "A unit that is bought is between Min size and Max size, and the largest is first",
@@ -72,14 +73,14 @@ def state_retrofits(
             step.size_factor * step.fixed_time * plant.products[product].demand / plant.horizon
             for product, step, _ in visits[index]
         ]
-        retrofit = _state_new_units(
-            convex, stage, max(sum(stage.existing), min(max(needs, default=0), most_volume(stage)))
-        )
+        most = most_volume(stage)
+        scale = max(sum(stage.existing), min(max(needs, default=0), most), most / LARGEST_NEW_UNIT)
+        retrofit = _state_new_units(convex, stage, scale)
         for mode in sorted({plant.mode_of(product) for product, _, _ in visits[index]}):
             retrofit.modes[mode] = _state_mode(convex, stage, retrofit, plant.mean_batches, most_groups <= 5)
         retrofits[index] = retrofit
 
-        most = most_volume(stage) / retrofit.scale
+        most /= scale
         whole = convex.variable("stage_volume", 0.0, most)
         convex.equal("fits_stage", whole, sum(stage.existing) / retrofit.scale + sum(retrofit.sizes))
         loads = (
@@ -108,16 +109,10 @@ def state_cost(convex: ConvexModel, stage: Stage, retrofit: Retrofit, ceiling: f
     cost = stage.fixed_cost / ceiling * sum(retrofit.bought)
     if power == 1 or not factor:
         return cost + factor * sum(retrofit.sizes)
-
-    def price(size: float) -> float:
-        return float(factor * max(size, 0.0) ** power)
-
-    def slope(size: float) -> float:
-        return float(factor * power * max(size, 0.0) ** (power - 1))
-
+    price = Power(factor, power)
     for bought, size in zip(retrofit.bought, retrofit.sizes, strict=True):
         paid = convex.variable("new_unit_cost", 0.0, price(size.ub))
-        convex.curves.append(Curve(paid, size, price, slope if power > 1 else None))
+        convex.curves.append(Curve(paid, size, price))
         convex.at_most("new_unit", price(stage.size.low / retrofit.scale) * bought, paid)
         cost += paid
     return cost
@@ -208,7 +203,6 @@ def _state_load(convex: ConvexModel, mode: Mode, most: float) -> Variable:
     """The volume of the mode's smallest group."""
     load = convex.variable("smallest_group", 0.0, most)
     for group, volume in enumerate(mode.volumes):
-        # Without this group there are at most `group` others, so the smallest holds no more than all of it.
         convex.at_most("fits_group", load, volume + most * (1 - mode.at_least[group]))
     return load
 

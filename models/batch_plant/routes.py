@@ -58,6 +58,9 @@ class Route:
     made: Expression = 1.0
     in_full: Expression = 1.0
 
+    def pace_at(self, position: int) -> Variable:
+        return self.paces[self.segments[position]]
+
     def passing(self, position: int) -> Expression:
         step = self.steps[position]
         return log(step.size_factor) - self.equipment[step.stage].capacity

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from math import exp, inf, log, log1p
+from math import inf, log
 
 from ..solver.program import Expression, total
-from .convex import NEGLIGIBLE, ConvexModel, Curve, Rank, highest, lowest, vanishing
+from .convex import NEGLIGIBLE, ConvexModel, Curve, Rank, Term, highest, lowest, vanishing
 from .plant import Stage
 from .routes import Route
+from .shapes import Held
 
 RULES = {
     "one_zone": "Without the tank, its two sides have one batch and one pace",
@@ -40,7 +41,9 @@ def state_tank(convex: ConvexModel, stage: Stage, route: Route, position: int) -
             share + _held(convex, route, position, way) for share, way in zip(shares, (-1, 1), strict=True)
         ]
     waiver = [max(highest(share) + log(2), 0.0) * (1 - tank.built) for share in shares]
-    convex.within_one("tank_holds", [[share - waived] for share, waived in zip(shares, waiver, strict=True)])
+    convex.within_one(
+        "tank_holds", [[Term(share - waived)] for share, waived in zip(shares, waiver, strict=True)]
+    )
 
 
 def _held(convex: ConvexModel, route: Route, position: int, direction: int) -> Expression:
@@ -56,8 +59,8 @@ def _held(convex: ConvexModel, route: Route, position: int, direction: int) -> E
     least = max(map(lowest, sure), default=shortest - NEGLIGIBLE)
     most = max(map(highest, [*own, *(time for time, _ in far)]), default=least) + log(3)
     rest = convex.variable("rest_of_busy_time", least, max(most, least))
-    filling = [vanishing(time - rest, sum(gates)) for time, gates in far]
-    convex.within_one("in_transfer", [*([time - rest] for time in own), *([filling] if far else [])])
+    filling = [Term(vanishing(time - rest, sum(gates))) for time, gates in far]
+    convex.within_one("in_transfer", [*([Term(time - rest)] for time in own), *([filling] if far else [])])
 
     odds = convex.variable("transfer_odds", shortest - rest.ub, longest - least)
     # A longer train would flatter the tank, so θ is held down to the time of one stage: the slowest is best.
@@ -68,13 +71,9 @@ def _held(convex: ConvexModel, route: Route, position: int, direction: int) -> E
         convex.equal("in_transfer", total(slowest), 1)
         for time, chosen in zip(times, slowest, strict=True):
             convex.at_most_unless("in_transfer", odds, time - rest, 1 - chosen)
-    held = convex.variable("held", _log_held(odds.ub), 0.0)
-    convex.curves.append(Curve(held, odds, _log_held))
+    held = convex.variable("held", Held()(odds.ub), 0.0)
+    convex.curves.append(Curve(held, odds, Held()))
     # Another tank that is built in between leaves this zone without a batch stage.
     for built in near.gates:
         convex.at_most("in_transfer", held.lb * (1 - built), held)
     return held
-
-
-def _log_held(odds: float) -> float:
-    return -max(odds, 0.0) - log1p(exp(-abs(odds)))

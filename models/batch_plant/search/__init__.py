@@ -10,7 +10,7 @@ from math import ceil, inf, log10
 from ...core.inputs import Inputs
 from ...solver.program import Infeasible
 from ...solver.search import Search
-from ..arithmetic import Design, total_cost
+from ..arithmetic import Design, hours_used, total_cost
 from ..drafts import first_drafts
 from ..limits import most_volume
 from ..plant import Plant, only, read_plant
@@ -20,6 +20,10 @@ from ..tables import BATCH, FIXED_DESIGN
 from .goals import Best, Effort, cheapest_design, fewest_hours
 
 __all__ = ["Best", "Effort", "fewest_hours", "resized", "solve"]
+
+# A Fixed design that fills both a tank and the horizon exactly works with one set of batches only, which no
+# engine can hit. A plant that misses the horizon by no more than the engines can tell gets this much leeway.
+_NEAR_MISS = 1e-7
 
 
 def solve(inputs: Inputs, search: Search) -> None:
@@ -34,19 +38,23 @@ def solve(inputs: Inputs, search: Search) -> None:
         search.prove(best.bound)
 
     effort = Effort(search.options.solver, search.options.gap, lambda: search.remaining, improved)
-    start = None
+    start, searched = None, plant
     for draft in first_drafts(plant):
         design = repair(plant, draft)
         if design and (start is None or total_cost(plant, design) < total_cost(plant, start)):
             start = design
             improved(Best(start, total_cost(plant, start)))
     if start is None:
-        start = _any_design(inputs, plant, search)
-        if start is None:
+        quick = _quick_enough(inputs, plant, search)
+        if quick is None:
             return
+        if hours_used(plant, quick) > plant.horizon * (1 + OVERRUN):
+            searched = replace(plant, horizon=plant.horizon * (1 + _NEAR_MISS))
+        start = repair(searched, quick)
+        assert start, "a design that fits the horizon is its own repair"
         improved(Best(start, total_cost(plant, start)))
     search.flush()
-    cheapest_design(plant, start, effort)
+    cheapest_design(searched, start, effort)
 
 
 def resized(plant: Plant, design: Design, effort: Effort | None = None) -> Best:
@@ -76,7 +84,7 @@ def resized(plant: Plant, design: Design, effort: Effort | None = None) -> Best:
     return cheapest_design(plant, start, effort) if start else Best()
 
 
-def _any_design(inputs: Inputs, plant: Plant, search: Search) -> Design | None:
+def _quick_enough(inputs: Inputs, plant: Plant, search: Search) -> Design | None:
     """A design that fits the horizon, or None if time runs out. Raises Infeasible where there is none."""
     enough, deadline = plant.horizon * (1 + OVERRUN), inf
 
@@ -89,8 +97,8 @@ def _any_design(inputs: Inputs, plant: Plant, search: Search) -> Design | None:
         search.options.solver, 0.0, lambda: max(min(search.remaining, deadline - search.elapsed), 0), improved
     )
     best = fewest_hours(plant, effort, enough)
-    if best.design and best.value <= enough:
-        return repair(plant, best.design)
+    if best.value <= plant.horizon * (1 + _NEAR_MISS / 4):
+        return best.design
     exact = best.bound >= best.value * (1 - 1e-6)
     if not exact and best.bound <= enough:
         return None

@@ -7,14 +7,12 @@ from dataclasses import dataclass
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from ...solver.engine import Solution, SolverFailure, Tuning, open_engine
 from ...solver.program import Floats, Program, compile_model
 from ..convex import ConvexModel, Variable
-
-Indices = NDArray[np.intp]
+from .tangents import Indices, Tangents, worst_for_a_column
 
 # The model is scaled by hand, and an engine's own scaling is misled by flat tangents.
 _TUNINGS = (
@@ -25,9 +23,10 @@ _TUNINGS = (
 EXACT = 3e-9
 # The engines' tolerance on reduced costs is fixed, so a larger objective gives a more exact bound.
 _COST_SCALE = 100.0
-_PURGE_EVERY = 20
-_MOST_IDLE = 30
+_PURGE_EVERY = 8
+_MOST_IDLE = 10
 _MOST_ROUNDS = 200
+_PATIENCE = 3.0
 
 
 class OutOfTime(Exception):
@@ -36,11 +35,10 @@ class OutOfTime(Exception):
 
 @dataclass(frozen=True)
 class Point:
-    """An optimum of the LP, whose value bounds the model's. It is `settled` if it breaks no convex rule."""
+    """An optimum of the LP, whose value bounds the model's."""
 
     value: float
     values: Floats
-    settled: bool
 
 
 class Relaxation:
@@ -71,17 +69,15 @@ class Relaxation:
         self._pool = sparse.csr_array(sparse.vstack([matrix[below], -matrix[above]]))
         self._pool_limits = np.concatenate([program.row_upper[below], -program.row_lower[above]])
 
-        self._tabulate(convex)
-        self.concave = [curve for curve in convex.curves if curve.slope is None]
-        self._convex = [curve for curve in convex.curves if curve.slope]
+        self._tangents = Tangents(convex, self.column)
+        self.concave = [curve for curve in convex.curves if curve.concave]
+        self._convex = [curve for curve in convex.curves if not curve.concave]
         self._chords: dict[int, tuple[int, float, float]] = {}
         self._rows: list[sparse.csr_array] = []
         self._limits, self._last_used = np.zeros(0), np.zeros(0, dtype=int)
-        self._last: Floats | None = None
         self.solves = self._purged = 0
         self._open(_TUNINGS[0])
-        typical = np.log([term.typical for term in convex.exponentials])
-        self._add(*self._tangents(np.arange(len(typical)), typical))
+        self._add(*self._tangents.first())
 
     def column(self, variable: Variable) -> int:
         return self._columns[id(variable)]
@@ -102,13 +98,20 @@ class Relaxation:
 
     def solve(self, cutoff: float, tolerance: float = EXACT, rounds: int = _MOST_ROUNDS) -> Point | None:
         """Cut until every rule holds to the tolerance, or the cutoff is reached. None is infeasible."""
-        if self._last is not None and self.solves >= self._purged + _PURGE_EVERY:
-            self._purge(self._last)
-        self._draw_chords()
+        columns = [self.column(curve.argument) for curve in self.concave]
+        self._draw_lines(self.lower[columns], self.upper[columns])
+        return self._cut_repeatedly(cutoff, tolerance, rounds)
+
+    def solve_near(self, point: Point, tolerance: float) -> Point | None:
+        """The same with the concave curves' tangents at the point. It bounds nothing, but breaks no curve."""
+        arguments = point.values[[self.column(curve.argument) for curve in self.concave]]
+        self._draw_lines(arguments, arguments)
+        return self._cut_repeatedly(inf, tolerance, _MOST_ROUNDS)
+
+    def _cut_repeatedly(self, cutoff: float, tolerance: float, rounds: int) -> Point | None:
         last = None
         for left in reversed(range(rounds)):
             solution = self._solve_lp()
-            self._last = solution.values
             if solution.outcome == "infeasible":
                 return None
             assert solution.objective is not None and solution.values is not None
@@ -116,25 +119,13 @@ class Relaxation:
             # A point that the last cuts did not move is as exact as the engine can make it.
             stuck = last is not None and np.array_equal(values, last)
             if value >= cutoff or stuck or not left:
-                return Point(value, values, stuck)
+                return Point(value, values)
+            if self.solves >= self._purged + _PURGE_EVERY:
+                self._purge(values)
             if not self._cut(values, tolerance):
-                return Point(value, values, tolerance <= EXACT)
+                return Point(value, values)
             last = values
         raise AssertionError("there is at least one round")
-
-    def _tabulate(self, convex: ConvexModel) -> None:
-        """The exponentials as arrays of one width, with each one's value in the last place."""
-        terms = convex.exponentials
-        width = max((len(term.exponent.variables) for term in terms), default=0) + 1
-        self._term_columns = np.zeros((len(terms), width), dtype=np.int32)
-        self._term_weights = np.zeros((len(terms), width))
-        for row, term in enumerate(terms):
-            count = len(term.exponent.variables)
-            self._term_columns[row] = self.column(term.value)
-            self._term_columns[row, :count] = [self.column(variable) for variable in term.exponent.variables]
-            self._term_weights[row, :count] = term.exponent.weights
-        self._term_constants = np.array([term.exponent.constant for term in terms])
-        self._term_tops = np.log(self.upper[self._term_columns[:, -1]])
 
     def _open(self, tuning: Tuning) -> None:
         whole = np.zeros(len(self._costs), dtype=bool)
@@ -151,7 +142,7 @@ class Relaxation:
             if tuning:
                 self._open(tuning)
             # GLPK can circle for ever on a badly conditioned basis, which a fresh start cures.
-            patience = max(1.0, (len(self._limits) / 1000) ** 2) * (5 if tuning else 1)
+            patience = inf if tuning is _TUNINGS[-1] else _PATIENCE * max(len(self._limits) / 1000, 1) ** 2
             try:
                 solution = self._engine.solve_lp(min(seconds, patience))
             except SolverFailure:
@@ -168,38 +159,22 @@ class Relaxation:
     def _cut(self, values: Floats, tolerance: float) -> bool:
         """Add the rows and tangents that the point breaks, and say whether there were any."""
         before = len(self._limits)
-        broken = np.flatnonzero(self._pool @ values > self._pool_limits + min(tolerance, 1e-6))
+        excess = self._pool @ values - self._pool_limits
+        broken = np.flatnonzero(excess > min(tolerance, 1e-6))
         if len(broken):
+            entries = self._pool[broken].tocoo()
+            broken = broken[worst_for_a_column(entries.row, entries.col, excess[broken])]
             self._add(self._pool[broken], self._pool_limits[broken])
-        exponents = (self._term_weights * values[self._term_columns]).sum(axis=1) + self._term_constants
-        stated = values[self._term_columns[:, -1]]
-        # Far above the stated value a tangent is steep and cuts little that a nearer one does not.
-        exponents = np.minimum(exponents, np.minimum(self._term_tops, np.log(np.maximum(stated, 1.0)) + 3))
-        true = np.exp(exponents)
-        broken = np.flatnonzero(true - stated > tolerance * np.maximum(true, 1.0))
-        self._add(*self._tangents(broken, exponents[broken]))
+        self._add(*self._tangents.broken(values, tolerance))
         for curve in self._convex:
-            assert curve.slope
             at, stated = values[self.column(curve.argument)], values[self.column(curve.value)]
-            if curve.function(at) - stated > tolerance * max(curve.slope(at), 1.0):
-                self._add_line(curve.value, curve.argument, at, curve.function(at), curve.slope(at))
+            if curve.function(at) - stated > tolerance * max(curve.function.slope(at), 1.0):
+                self._add_line(curve.value, curve.argument, at, curve.function(at), curve.function.slope(at))
         return len(self._limits) > before
 
-    def _tangents(self, terms: Indices, at: Floats) -> tuple[sparse.csr_array, Floats]:
-        slopes = np.exp(at)
-        scales = np.maximum(slopes, 1.0)
-        weights = self._term_weights[terms] * (slopes / scales)[:, None]
-        weights[:, -1] = -1 / scales
-        starts = np.arange(len(terms) + 1, dtype=np.int32) * weights.shape[1]
-        entries = weights.ravel(), self._term_columns[terms].ravel(), starts
-        rows = sparse.csr_array(entries, shape=(len(terms), len(self._costs)))
-        return rows, slopes / scales * (at - 1 - self._term_constants[terms])
-
-    def _draw_chords(self) -> None:
-        """Give each concave curve the chord between the present bounds of its argument."""
-        for index, curve in enumerate(self.concave):
-            column = self.column(curve.argument)
-            low, high = self.lower[column], self.upper[column]
+    def _draw_lines(self, lows: Floats, highs: Floats) -> None:
+        """Stand in for each concave curve with its chord between these arguments, or tangent at this one."""
+        for index, (curve, low, high) in enumerate(zip(self.concave, lows, highs, strict=True)):
             if index in self._chords:
                 row, *span = self._chords[index]
                 if span == [low, high]:
@@ -207,11 +182,9 @@ class Relaxation:
                 self._limits[row], self._last_used[row] = inf, -_MOST_IDLE
                 self._engine.set_row_bounds([len(self._equal_to) + row], -inf, inf)
             start, end = curve.function(low), curve.function(high)
+            slope = (end - start) / (high - low) if high - low > 1e-12 else curve.function.slope(low)
             self._chords[index] = len(self._limits), low, high
-            if high - low > 1e-12:
-                self._add_line(curve.value, curve.argument, low, start, (end - start) / (high - low))
-            else:
-                self._add_line(curve.value, curve.argument, low, min(start, end), 0.0)
+            self._add_line(curve.value, curve.argument, low, start, slope)
 
     def _add_line(self, value: Variable, argument: Variable, at: float, height: float, slope: float) -> None:
         scale = max(abs(slope), 1.0)

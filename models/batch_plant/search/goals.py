@@ -107,8 +107,9 @@ class _Pursuit:
     def done(self) -> bool:
         return self.best < self._restart or self.found.value <= self.enough or not self.effort.remaining()
 
-    def cutoff(self, solves: int) -> float:
-        gap = min(self.effort.gap, _CLOSE_GAP) if solves < _CHEAP_SOLVES else self.effort.gap
+    @property
+    def cutoff(self) -> float:
+        gap = min(self.effort.gap, _CLOSE_GAP) if self._relaxation.solves < _CHEAP_SOLVES else self.effort.gap
         return self.best * (1 - max(0.8 * gap, _LEAST_GAP))
 
     def offer(self, draft: Design) -> bool:

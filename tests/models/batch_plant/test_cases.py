@@ -1,0 +1,72 @@
+import pytest
+
+from benchmarks.batch_plant import run
+from benchmarks.models.batch_plant import generate
+from planbook.addin import solve_workbook
+from planbook.addin.files.source import read_source
+from planbook.models import solve
+from tests.support import EXAMPLES, assert_case, planbook, shared_cases
+
+CASES = shared_cases("batch-plant")
+
+
+def some(*names):
+    return [case for case in CASES if case.id in (*names, "absent")]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_reference_case_gives_its_answer_within_its_horizon(case, tmp_path):
+    result = assert_case(case, "csv", tmp_path)
+    if result.has_plan:
+        assert result.figures["Hours used"] <= read_source(case.folder).inputs.settings["Horizon"] * (
+            1 + 2e-12
+        )
+
+
+@pytest.mark.parametrize(
+    "case", some("a1", "a3-tank-342", "a4-choose-tanks", "a5-unequal", "batchdes-short-horizon")
+)
+def test_a_workbook_gives_the_same_answer(case, tmp_path):
+    assert_case(case, "workbook", tmp_path)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_highs_gives_the_same_answer(case, tmp_path):
+    assert_case(case, "csv", tmp_path, solver="highs")
+
+
+@pytest.mark.parametrize(
+    ("example", "optimum"),
+    [
+        ("new-plant", 159_482.63),
+        ("make-or-buy-close-call", 5_382_590),
+        ("tank-less-transfer", 160_743.97),
+        ("penicillin-reuse-choose-tanks", 2_444_182.93),
+        ("retrofit-unequal-batches", 43_673.165),
+    ],
+)
+def test_a_gap_of_zero_is_reached(example, optimum):
+    result = solve_workbook(EXAMPLES / "batch-plant" / example, gap=0, time_limit=180)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=3e-7))
+
+
+def test_the_same_input_gives_the_same_design():
+    first, second = (solve("batch-plant", generate(2, seed=3), time_limit=180) for _ in range(2))
+    assert first.status == "optimal"
+    assert all(table.equals(second.tables[name]) for name, table in first.tables.items())
+
+
+def test_a_large_plant_has_a_checked_design_when_time_runs_out():
+    result = solve("batch-plant", generate(100, seed=1), time_limit=8)
+    assert result.status == "feasible"
+    assert result.bound < result.objective
+
+
+def test_export_is_refused_in_a_sentence(tmp_path):
+    done = planbook("export", EXAMPLES / "batch-plant" / "new-plant", tmp_path / "plant.lp")
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert "not linear" in " ".join((done.stdout + done.stderr).split())
+
+
+def test_the_benchmark_runs():
+    assert set(run(small=True)["Status"]) == {"optimal"}
