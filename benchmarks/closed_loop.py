@@ -36,10 +36,8 @@ def run(
     rows = []
     for name in names or (["two-days-1"] if small else _NETWORKS):
         reading = _read(name)
-        result, direct = (
-            solve_reading(one, time_limit=time_limit, answers=False)
-            for one in (reading, _direct_only(reading))
-        )
+        result = solve_reading(reading, time_limit=time_limit, answers=False)
+        direct = solve_reading(_direct_only(reading), time_limit=time_limit, answers=False)
         best = best_known.get(name)
         rows.append(
             {
@@ -61,11 +59,9 @@ def run(
 
 def _read(name: str) -> Reading:
     model = find_model("closed-loop")
-    return (
-        read_frames(model, forty_customers(1))
-        if name == _FORTY
-        else read_source(find_example(model, name).folder)
-    )
+    if name == _FORTY:
+        return read_frames(model, forty_customers(1))
+    return read_source(find_example(model, name).folder)
 
 
 def _direct_only(reading: Reading) -> Reading:

@@ -20,9 +20,11 @@ from .matrix import everywhere
 from .skeleton import Skeleton
 from .units import usual_cost
 
+_TUNING = Tuning(simplex="by change", long_steps=True)
 _MOST_CUT_ROUNDS = 40
 _LEAST_PROGRESS = 5e-4
-_PRICINGS_IN_A_ROUND = 3
+_PRICINGS_IN_A_ROUND = 8
+_NEARLY_PRICED = 0.002
 _MOST_TRIPS_PRICED_QUICKLY = 20_000
 
 
@@ -56,8 +58,7 @@ class Relaxation:
             else:
                 _add_mileage_floor(skeleton, fleet)
         self.generator = Generator(skeleton, lists)
-        tuning = Tuning(simplex="by change", presolve=True)
-        self.engine = open_engine(skeleton.matrix.program(), solver, tuning)
+        self.engine = open_engine(skeleton.matrix.program(), solver, _TUNING)
         self.generator.seed(self.engine, skeleton.matrix.height)
         self.values: Floats | None = None
         self.cuts, self.least = sparse.csr_array((0, skeleton.matrix.width)), np.zeros(0)
@@ -79,7 +80,7 @@ class Relaxation:
             yield solution.bound / (1 + ratio)
             rounds *= time.monotonic() < cut_until
             height = self.skeleton.matrix.height + len(self.least)
-            if (not rounds or priced < _PRICINGS_IN_A_ROUND) and self.generator.add(
+            if (not rounds or (priced < _PRICINGS_IN_A_ROUND and ratio > _NEARLY_PRICED)) and self.generator.add(
                 self.engine, height, columns
             ):
                 priced += 1

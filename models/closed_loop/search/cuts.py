@@ -17,7 +17,7 @@ from .limits import before, joint_range
 from .skeleton import Skeleton
 
 _LOOK_BACK = 14
-_LEAST_VIOLATION = 1e-3
+_LEAST_VIOLATION = 5e-3
 
 # Columns and their weights, whose sum must reach the number.
 Cut = tuple[Ints, Floats, float]
