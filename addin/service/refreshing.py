@@ -10,7 +10,7 @@ from dataclasses import asdict, replace
 from datetime import datetime
 from pathlib import Path
 
-from ...models.core.declaration import Model
+from ...models.core.declaration import REPAIRS, Model
 from ...models.core.inputs import Reading
 from ...models.core.log import failure_result
 from ...models.core.options import choose_options
@@ -86,7 +86,8 @@ class Refresh:
         result = solve_reading(fed.reading, **asdict(options), stop=self._stop)
         if not result.has_plan:
             result.problems = [problem for problem in result.problems if problem not in fed.notes]
-            result.problems += [Problem.warning(_NOT_FED)] if fed.content else []
+            if fed.content:
+                _mark_as_not_fed(result, [fed.reading.inputs.place(feed.table).sheet for feed in job.feeds])
             return self._save(own.model, result, before)
         outcome = self._save(own.model, result, before, fed.content)
         if outcome.status != result.status:
@@ -146,6 +147,14 @@ class Refresh:
         message = f"{self._path.name} is locked and was not refreshed, because {reason}."
         result = Result(self._model, "error", message, problems=[Problem.error(message), *(problems or [])])
         return Outcome.of(result, blocked=True)
+
+
+def _mark_as_not_fed(result: Result, sheets: list[str | None]) -> None:
+    """A repair's link to a cell of fed data would lead to the old data."""
+    result.problems.append(Problem.warning(_NOT_FED))
+    if (repairs := result.tables.get(REPAIRS.name)) is not None:
+        cells = ["" if str(cell).rpartition("!")[0] in sheets else cell for cell in repairs["Cell"]]
+        result.tables[REPAIRS.name] = repairs.assign(Cell=cells)
 
 
 def _unchanged(last: Outcome, reading: Reading) -> Outcome:

@@ -5,6 +5,7 @@ import sqlite3
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from planbook.addin import solve_workbook
@@ -139,6 +140,9 @@ def test_valid_data_without_a_plan_is_not_written(desk):
     run = desk.refresh()
     assert (run.status, run.exit_code) == ("infeasible", 3)
     assert any("was not written" in problem.message for problem in run.problems)
+    header, *repairs = openpyxl.load_workbook(desk.workbook)["Repairs"].iter_rows(6, values_only=True)
+    linked = {row[header.index("Table")]: row[header.index("Cell")] for row in repairs}
+    assert linked["Demand"] is None
     assert (desk.table(), desk.table("Prices"), desk.summary("B5")) == (FED, prices, objective)
     assert desk.summary("A2").startswith("OUT OF DATE")
 
