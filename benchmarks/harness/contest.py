@@ -18,6 +18,7 @@ from .record import FAILED, NO_FORM, PLANBOOK, TOO_LARGE, Key, Measurement, typi
 from .session import Session
 
 CONTEST, UO2_PAPER = "contest", "uo2-paper"
+_READ_SECONDS = 300
 
 
 def planbook_on_cases(session: Session) -> None:
@@ -95,7 +96,8 @@ def _peers(session: Session, part: str, case: Case, form: str) -> None:
 
 def _build(session: Session, key: Key, case: Case, file: Path) -> Measurement:
     command = [sys.executable, "-m", f"{__package__}.formulation", key.form, case.folder(), file]
-    run = run_command(command, session.build_limit, session.memory_mb)
+    # Its first line says that the input is read, and starts the limit.
+    run = run_command(command, _READ_SECONDS, session.memory_mb, lambda at, _: at + session.build_limit)
     if run.killed:
         note = f"Pyomo ran {run.killed} at {run.seconds:.0f} s and {run.peak_mb:,.0f} MB."
         return Measurement.of(key, TOO_LARGE, note)

@@ -28,6 +28,7 @@ def write_formulation(form: str, folder: Path, file: Path) -> dict[str, float | 
         build = inputs.model.part("model").build
     if build is None:
         return {"note": "The paper's model is not linear."}
+    print("Building", flush=True)
     started = time.perf_counter()
     try:
         model = build(inputs)
