@@ -1,8 +1,8 @@
 """Each batch plant case, solved by Planbook on GLPK and by SCIP.
 
 SCIP is given the same model in logarithms, with its nonlinear terms as they are, the same gap, and the cost
-of Planbook's first rough design as a ceiling. Its time leaves out stating the model, and Planbook's does not.
-It needs the `benchmark` extra; without it the SCIP columns are empty.
+of Planbook's first rough design as a ceiling. Its time leaves out stating the model, and Planbook's does not,
+although it leaves out Sensitivity. SCIP needs the `benchmark` extra; without it the SCIP columns are empty.
 
     python -m benchmarks.batch_plant [--small] [--cases FOLDER] [--time-limit SECONDS] [CASE ...]
 """
@@ -48,7 +48,7 @@ def run(
     for folder in folders[:3] if small else folders:
         reading = read_source(folder)
         assert reading.inputs, reading.problems
-        result = solve_reading(reading, time_limit=time_limit, gap=_GAP, solver="glpk")
+        result = solve_reading(reading, time_limit=time_limit, gap=_GAP, solver="glpk", answers=False)
         row = {"Case": folder.name, "Status": result.status, "Objective": result.objective}
         row |= {"Bound": result.bound, "Seconds": result.seconds}
         rows.append(

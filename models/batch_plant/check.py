@@ -145,7 +145,8 @@ def _check_units(
         for row in listed[name]:
             what, is_new = f"unit {row['Unit']} of {name}", row["Unit"] not in old
             audit.require(row["New"] == is_new, f"New is wrong for {what}")
-            audit.equal(row["Size"], old.get(row["Unit"], row["Size"]), f"The size of {what}", _RELATIVE)
+            if not is_new:
+                audit.equal(row["Size"], old[row["Unit"]], f"The size of {what}", _RELATIVE)
             price = _price(stages[name], row["Size"], audit) if is_new else 0.0
             audit.equal(row["Cost"], price, f"The cost of {what}", _RELATIVE)
             cost += price

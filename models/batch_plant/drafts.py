@@ -70,7 +70,8 @@ def draft_of(plant: Plant, master: Master) -> Design:
         sizes[index] = 0.0 if equipment.size is None else exp(value(equipment.size)) * exact / units
         in_phase[index] = units if value(equipment.built) > 0.5 else 0
         out_of_phase[index] = min(ceil(exp(value(equipment.out_of_phase)) - _WHOLE), stage.out_of_phase[-1])
-    new_units, groups = {}, {}
+    new_units: dict[int, list[float]] = {}
+    groups: dict[tuple[int, int], list[int]] = {}
     for index, retrofit in master.retrofits.items():
         new_units[index], own = _read_retrofit(plant, plant.stages[index], retrofit)
         groups |= {(mode, index): placing for mode, placing in own.items()}

@@ -24,7 +24,7 @@ from .tables import BATCH, SEMICONTINUOUS, TANK
 
 RULES = {
     "equipment_cost": "A stage costs in × out × (Fixed cost + Cost factor × size ^ Cost exponent)",
-    "not_bought": "A tank that is left out, or a stage of size 0, gives back the cost of its least size",
+    "idle_stage": "A stage has size 0 only if it is left out, or none of its products is made",
     "holds_batch": "A batch stage holds the batch",
     "min_batch": "A product that is made has at least its Min batch",
     "passes_batch": "A semicontinuous stage passes a batch within the cycle",
@@ -209,16 +209,14 @@ def _state_cost(
         cost += _cost_term(convex, log(fixed / ceiling) + units, typical)
         cost -= fixed / ceiling * (1 - equipment.built)
     if stage.cost_factor and equipment.size is not None:
-        scale = log(stage.cost_factor) - log(ceiling)
-        cost += _cost_term(convex, scale + units + stage.cost_exponent * equipment.size, typical)
-        least_units = max(stage.in_phase[0], 1) * stage.out_of_phase[0]
-        least = least_units * exp(scale + stage.cost_exponent * equipment.size.lb)
-        absent = 1 - equipment.built
+        exponent = log(stage.cost_factor) - log(ceiling) + units + stage.cost_exponent * equipment.size
         if idle_without:
-            absent = convex.variable("absent")
+            idle = convex.variable("idle")
             for route in idle_without:
-                convex.at_most("not_bought", absent, 2 - equipment.built - route.made)
-        cost -= least * absent
+                convex.at_most("idle_stage", idle, 2 - equipment.built - route.made)
+            return cost + _cost_term(convex, vanishing(exponent, idle), typical)
+        # A tank that is left out falls to its least size and count, whose cost is given back.
+        cost += _cost_term(convex, exponent, typical) - exp(lowest(exponent)) * (1 - equipment.built)
     return cost
 
 

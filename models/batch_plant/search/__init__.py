@@ -16,7 +16,7 @@ from ..limits import most_volume
 from ..plant import Plant, only, read_plant
 from ..repair import OVERRUN, repair
 from ..report import plan_of
-from ..tables import BATCH, FIXED_DESIGN
+from ..tables import BATCH, FIXED_DESIGN, TANK
 from .goals import Best, Effort, cheapest_design, fewest_hours
 
 __all__ = ["Best", "Effort", "fewest_hours", "resized", "solve"]
@@ -24,6 +24,7 @@ __all__ = ["Best", "Effort", "fewest_hours", "resized", "solve"]
 # A Fixed design that fills both a tank and the horizon exactly works with one set of batches only, which no
 # engine can hit. A plant that misses the horizon by no more than the engines can tell gets this much leeway.
 _NEAR_MISS = 1e-7
+_BATCHES_IN_TANK = {"larger": 1, "both": 2, "transfer": 0}
 
 
 def solve(inputs: Inputs, search: Search) -> None:
@@ -123,11 +124,7 @@ def _misfits(plant: Plant) -> Iterator[str]:
             stage = plant.stages[step.stage]
             if not step.size_factor or stage.optional:
                 continue
-            batches = (
-                1
-                if step.kind == BATCH
-                else {"both": 2, "larger": 1}.get(stage.tank_rule, 0) * (step.kind == "tank")
-            )
+            batches = {BATCH: 1, TANK: _BATCHES_IN_TANK[stage.tank_rule]}.get(step.kind, 0)
             if not most_volume(stage):
                 yield f'"{product.name}" cannot pass "{stage.name}", whose size is 0.'
             elif batches * product.batch.low * step.size_factor > most_volume(stage):

@@ -15,7 +15,7 @@ from ..convex import ConvexModel, Variable
 from .tangents import Indices, Tangents, worst_for_a_column
 
 # The model is scaled by hand, and an engine's own scaling is misled by flat tangents.
-_TUNINGS = (
+TUNINGS = (
     Tuning(scale=False, bound_tolerance=1e-9),
     Tuning(scale=True, bound_tolerance=1e-8),
     Tuning(scale=False, bound_tolerance=1e-7, simplex="primal"),
@@ -46,7 +46,9 @@ class Relaxation:
     is broken, and leaves once it has long been slack.
     """
 
-    def __init__(self, convex: ConvexModel, solver: str, remaining: Callable[[], float]) -> None:
+    def __init__(
+        self, convex: ConvexModel, solver: str, remaining: Callable[[], float], tuning: Tuning
+    ) -> None:
         compiled = compile_model(convex.pyomo)
         program = compiled.program
         self.variables = [
@@ -76,7 +78,7 @@ class Relaxation:
         self._rows: list[sparse.csr_array] = []
         self._limits, self._last_used = np.zeros(0), np.zeros(0, dtype=int)
         self.solves = self._purged = 0
-        self._open(_TUNINGS[0])
+        self._open(tuning)
         self._add(*self._tangents.first())
 
     def column(self, variable: Variable) -> int:
@@ -136,13 +138,13 @@ class Relaxation:
             self._engine.add_rows(sparse.vstack(self._rows), -inf, self._limits)
 
     def _solve_lp(self) -> Solution:
-        for tuning in (None, *_TUNINGS):
+        for tuning in (None, *TUNINGS):
             if not (seconds := self._remaining()):
                 raise OutOfTime
             if tuning:
                 self._open(tuning)
             # GLPK can circle for ever on a badly conditioned basis, which a fresh start cures.
-            patience = inf if tuning is _TUNINGS[-1] else _PATIENCE * max(len(self._limits) / 1000, 1) ** 2
+            patience = inf if tuning is TUNINGS[-1] else _PATIENCE * max(len(self._limits) / 1000, 1) ** 2
             try:
                 solution = self._engine.solve_lp(min(seconds, patience))
             except SolverFailure:

@@ -8,13 +8,14 @@ from math import inf
 
 import numpy as np
 
+from ...solver.engine import SolverFailure
 from ...solver.program import Infeasible
 from ..arithmetic import Design, hours_used, total_cost
 from ..drafts import draft_of, first_drafts
 from ..model import Master, least_cost_model, least_hours_model
 from ..plant import Plant
 from ..repair import quickest, repair
-from .cutting import OutOfTime, Point, Relaxation
+from .cutting import TUNINGS, OutOfTime, Point, Relaxation
 from .tree import Tree
 
 # For this many LPs the search aims far inside the gap asked for, which settles a small plant exactly.
@@ -81,18 +82,26 @@ class _Pursuit:
     def run(self) -> None:
         found, steps = self.found, sum(len(product.route) for product in self.plant.products)
         self._restart = 0.7 if steps < 500 else 0.05
+        tunings = list(TUNINGS)
         while found.value > self.enough and self.effort.remaining():
             self._ceiling = found.value * (1 + 1e-6) if found.design else _NO_DESIGN * self.plant.horizon
             try:
                 self._master = self._state()
-                self._relaxation = Relaxation(self._master.convex, self.effort.solver, self.effort.remaining)
-                if Tree(self._master.convex, self._relaxation, self).run() and not self.done:
+                convex = self._master.convex
+                self._relaxation = Relaxation(convex, self.effort.solver, self.effort.remaining, tunings[0])
+                if Tree(convex, self._relaxation, self).run() and not self.done:
                     return
             except Infeasible:
                 self.prove(self.best)
                 return
             except OutOfTime:
                 return
+            except SolverFailure:
+                del tunings[0]
+                if not tunings and found.design:  # It still stands, with the bound proved so far.
+                    return
+                if not tunings:
+                    raise
 
     def _state(self) -> Master:
         if self.for_hours:

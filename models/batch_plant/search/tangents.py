@@ -36,7 +36,7 @@ class Tangents:
         terms = convex.exponentials
         self._width = len(convex.variables)
         width = max((len(term.exponent.variables) + 1 + len(term.waivers) for term in terms), default=1)
-        self._columns = np.zeros((len(terms), width), dtype=np.int32)
+        self._columns = np.zeros((len(terms), width), dtype=np.intp)
         self._weights, self._covers = np.zeros((2, len(terms), width))
         self._values = np.array([column(term.value) for term in terms], dtype=np.intp)
         for row, term in enumerate(terms):
@@ -74,7 +74,7 @@ class Tangents:
         """Most wholes have room to spare, and then the LP may understate their shares."""
         parts = np.zeros(len(self._part_wholes))
         np.maximum.at(parts, self._parts, needed)
-        excess = np.bincount(self._part_wholes, parts) - 1
+        excess = np.bincount(self._part_wholes, parts).astype(float) - 1
         broken = excess > tolerance
         if broken.sum() > _FEW:
             terms, places = np.nonzero((self._weights[self._shares] != 0) & broken[self._wholes, None])
@@ -86,7 +86,7 @@ class Tangents:
         slopes = np.exp(exponents)
         scales = np.maximum(slopes, 1.0)
         weights = (self._weights[terms] * slopes[:, None] - self._covers[terms]) / scales[:, None]
-        starts = np.arange(len(terms) + 1, dtype=np.int32) * weights.shape[1]
+        starts = np.arange(len(terms) + 1) * weights.shape[1]
         entries = weights.ravel(), self._columns[terms].ravel(), starts
         rows = sparse.csr_array(entries, shape=(len(terms), self._width))
         return rows, slopes / scales * (exponents - 1 - self._constants[terms])

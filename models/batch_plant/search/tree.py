@@ -8,6 +8,7 @@ from math import inf
 
 import numpy as np
 
+from ...solver.engine import SolverFailure
 from ...solver.program import Floats
 from ..convex import ConvexModel
 from .branching import Items, Node, Splits
@@ -57,6 +58,8 @@ class Tree:
         while tolerances and not goal.done:
             before = relaxation.solves
             point = relaxation.solve(goal.cutoff, tolerances[-1], _ROUNDS + 1)
+            if goal.best <= 1 and (point is None or point.value > goal.best + 1e-5):
+                raise SolverFailure("the relaxation of the batch plant excludes a known design")
             if point is None or point.value >= goal.cutoff:
                 return root
             root.bound = max(root.bound, point.value)

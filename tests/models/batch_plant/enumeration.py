@@ -32,7 +32,11 @@ def _stage_choices(inputs, stage):
     if not old:
         if stage["Optional"] and stage["Stage"] not in set(inputs["Fixed design"]["Stage"]):
             yield 0, 1
-        yield from combinations(range(1, stage["Max in phase"] + 1), range(1, stage["Max out of phase"] + 1))
+        fixed = inputs["Fixed design"].set_index("Stage")["In phase"].dropna()
+        in_phase = (
+            [int(fixed[stage["Stage"]])] if stage["Stage"] in fixed else range(1, stage["Max in phase"] + 1)
+        )
+        yield from combinations(in_phase, range(1, stage["Max out of phase"] + 1))
         return
     ordered = inputs.settings["Unequal units"] == "mean"
     modes = 1 if inputs.settings["Operating modes"] == "common" else len(inputs["Products"])
@@ -55,7 +59,7 @@ class _Sizing:
 
     def __init__(self, inputs, choices, made):
         self.settings, self.bounds, self.stages, self.campaigns = inputs.settings, [], {}, []
-        fixed = dict(zip(inputs["Fixed design"]["Stage"], inputs["Fixed design"]["Size"], strict=True))
+        fixed = inputs["Fixed design"].set_index("Stage")["Size"].dropna()
         old = inputs["Existing units"]
         for stage, choice in zip(inputs["Equipment"].to_dict("records"), choices, strict=True):
             name = stage["Stage"]
@@ -176,7 +180,7 @@ class _Sizing:
             )
         else:
             rules += [(batch, size) for room in rooms for size in room]
-        return (1 - max(trains[0]) / busy[0], 1 - max(trains[-1]) / busy[-1]) if busy else (1, 1)
+        return [1 - max(trains[end]) / busy[end] if busy and busy[end] else 1 for end in (0, -1)]
 
     def cheapest(self):
         if not self.bounds:

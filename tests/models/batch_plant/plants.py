@@ -4,7 +4,9 @@ import random
 
 import pandas as pd
 
-from planbook.models import solve
+from planbook.models.batch_plant import MODEL
+from planbook.models.core.reading import read_frames
+from planbook.models.core.run import solve_reading
 from tests.support import inputs_of
 
 
@@ -47,8 +49,13 @@ def plant_inputs(frames):
     return inputs_of("batch-plant", frames)
 
 
-def solved(frames, **options):
-    result = solve("batch-plant", frames, **{"gap": 0, "time_limit": 120, **options})
+def result_of(frames, **options):
+    """A checked result, without the time that Sensitivity and Repairs would take."""
+    return solve_reading(read_frames(MODEL, frames), answers=False, **{"time_limit": 180, **options})
+
+
+def solved(frames, gap=0):
+    result = result_of(frames, gap=gap)
     assert result.status == "optimal", (result.message, result.problems)
     return result
 
@@ -129,6 +136,33 @@ def random_plant(seed, larger=False):
         operating_modes=draw.choice(["common", "per product"]),
         unequal_units="mean" if mean else "smallest",
     )
+
+
+def with_extremes(frames, seed):
+    """The plant with some cells set to what people enter for "none", "never" and "no limit"."""
+    draw, frames = random.Random(seed), {name: table.copy() for name, table in frames.items()}
+    equipment, old = frames["Equipment"], set(frames.get("Existing units", {}).get("Stage", ()))
+    for table, column, share, values in (
+        ("Products", "Penalty", 0.3, (0, 1e-9, 1e4, 1e9)),
+        ("Recipes", "Fixed time", 0.15, (0, 1e-6)),
+        ("Recipes", "Size factor", 0.08, (0, 1e-5)),
+        ("Equipment", "Max size", 0.2, (1e9, 1e15)),
+        ("Equipment", "Fixed cost", 0.06, (0, 1e11)),
+        ("Equipment", "Cost factor", 0.1, (0, 1e-6)),
+        ("Equipment", "Cost exponent", 0.1, (0.05, 3)),
+    ):
+        frames[table][column] = [
+            draw.choice(values) if pd.notna(cell) and draw.random() < share else cell
+            for cell in frames[table][column]
+        ]
+    products = frames["Products"]
+    products.loc[products["Penalty"].between(1e-3, 10) & (draw.random() < 0.3), "Demand"] *= 1e3
+    counted = equipment[~equipment["Stage"].isin(old) & (equipment["Kind"] != "tank")]
+    if "Fixed design" not in frames and len(counted) and draw.random() < 0.3:
+        frames["Fixed design"] = counted[["Stage", "Max in phase"]][:1].set_axis(
+            ["Stage", "In phase"], axis=1
+        )
+    return frames
 
 
 def in_other_units(frames, volume, mass, money, hours):

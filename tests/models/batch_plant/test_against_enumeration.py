@@ -5,20 +5,25 @@ from math import inf
 
 import pytest
 
-from planbook.models import solve
 from tests.models.batch_plant.enumeration import cheapest_by_enumeration, whole_choices
-from tests.models.batch_plant.plants import in_other_units, plant_inputs, random_plant
+from tests.models.batch_plant.plants import (
+    in_other_units,
+    plant_inputs,
+    random_plant,
+    result_of,
+    with_extremes,
+)
 
 
 def test_no_enumerated_design_beats_the_bound():
     """The enumeration's local searches can fail, so it must also reach our optimum on most plants."""
     compared = reached = 0
     for seed in range(130):
-        frames = random_plant(seed)
+        frames = random_plant(seed) if seed % 4 else with_extremes(random_plant(seed), seed)
         inputs = plant_inputs(frames)
         if whole_choices(inputs)[0] > 24:
             continue
-        result, found = solve("batch-plant", frames, time_limit=180), cheapest_by_enumeration(inputs)
+        result, found = result_of(frames), cheapest_by_enumeration(inputs)
         if result.status == "infeasible":
             assert found == inf, seed
             continue
@@ -34,11 +39,9 @@ def test_no_enumerated_design_beats_the_bound():
 def test_neither_the_units_nor_the_engine_change_the_answer(seed):
     frames, draw = random_plant(seed), random.Random(seed)
     volume, mass, money, hours = (10 ** draw.uniform(-power, power) for power in (7, 7, 6, 3))
-    plain = solve("batch-plant", frames, time_limit=180)
+    plain = result_of(frames)
     solver = "highs" if seed % 2 else "glpk"
-    other = solve(
-        "batch-plant", in_other_units(frames, volume, mass, money, hours), time_limit=180, solver=solver
-    )
+    other = result_of(in_other_units(frames, volume, mass, money, hours), solver=solver)
     assert plain.status in ("optimal", "infeasible"), plain.message
     assert other.status == plain.status, other.message
     if plain.has_plan:

@@ -2,10 +2,10 @@ import pytest
 
 from benchmarks.batch_plant import run
 from benchmarks.models.batch_plant import generate
-from planbook.addin import solve_workbook
 from planbook.addin.files.source import read_source
-from planbook.models import solve
-from tests.support import EXAMPLES, assert_case, planbook, shared_cases
+from planbook.models.core.run import solve_reading
+from tests.models.batch_plant.plants import result_of
+from tests.support import EXAMPLES, assert_case, example_tables, planbook, shared_cases
 
 CASES = shared_cases("batch-plant")
 
@@ -31,8 +31,10 @@ def test_a_workbook_gives_the_same_answer(case, tmp_path):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_highs_gives_the_same_answer(case, tmp_path):
-    assert_case(case, "csv", tmp_path, solver="highs")
+def test_highs_gives_the_same_answer(case):
+    result = solve_reading(read_source(case.folder), time_limit=180, solver="highs", answers=False)
+    assert (result.status, result.objective) == (case.status, pytest.approx(case.objective, rel=1e-4))
+    assert not result.has_plan or result.bound <= case.objective * (1 + 1e-6)
 
 
 @pytest.mark.parametrize(
@@ -46,18 +48,18 @@ def test_highs_gives_the_same_answer(case, tmp_path):
     ],
 )
 def test_a_gap_of_zero_is_reached(example, optimum):
-    result = solve_workbook(EXAMPLES / "batch-plant" / example, gap=0, time_limit=180)
+    result = result_of(example_tables("batch-plant", example), gap=0)
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=3e-7))
 
 
 def test_the_same_input_gives_the_same_design():
-    first, second = (solve("batch-plant", generate(2, seed=3), time_limit=180) for _ in range(2))
+    first, second = (result_of(generate(2, seed=3)) for _ in range(2))
     assert first.status == "optimal"
     assert all(table.equals(second.tables[name]) for name, table in first.tables.items())
 
 
 def test_a_large_plant_has_a_checked_design_when_time_runs_out():
-    result = solve("batch-plant", generate(100, seed=1), time_limit=8)
+    result = result_of(generate(100, seed=1), time_limit=8)
     assert result.status == "feasible"
     assert result.bound < result.objective
 

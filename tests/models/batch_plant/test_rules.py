@@ -4,11 +4,20 @@ from dataclasses import replace
 
 import pytest
 
-from planbook.models import solve
 from planbook.models.batch_plant.drafts import first_drafts
 from planbook.models.batch_plant.plant import read_plant
 from planbook.models.batch_plant.search import Effort, fewest_hours, resized
-from tests.models.batch_plant.plants import plant_inputs, product, row, solved, stage, step, tables, units
+from tests.models.batch_plant.plants import (
+    plant_inputs,
+    product,
+    result_of,
+    row,
+    solved,
+    stage,
+    step,
+    tables,
+    units,
+)
 from tests.support import example_tables
 
 
@@ -108,6 +117,15 @@ def test_a_product_that_is_not_made_puts_no_limit_on_the_design(unwanted):
         tables(products, equipment, {"A": [step("V", 2, 10)], "B": [step("V", 2, 1), step("W", 1, 1)]})
     )
     assert (result.figures["Equipment cost"], column(result, "Design", "Size")) == (near(207), [near(200), 0])
+
+
+def test_a_stage_that_only_takes_time_needs_units_but_no_volume():
+    """Only B would fill W, and it is not worth making. A waits there, in two groups."""
+    products = [product(), product("B", penalty=0.001, min_batch=50)]
+    equipment = [stage("V"), stage("W", fixed_cost=7, max_out_of_phase=2)]
+    routes = {"A": [step("V", 2, 10), step("W", 0, 20)], "B": [step("W", 1, 1)]}
+    result = solved(tables(products, equipment, routes))
+    assert (result.objective, column(result, "Design", "Out of phase")) == (near(224), [1, 2])
 
 
 @pytest.mark.parametrize(
@@ -262,7 +280,7 @@ def test_a_result_entered_as_the_fixed_design_is_accepted(example):
     ],
 )
 def test_an_impossible_demand_is_explained(frames, words):
-    result = solve("batch-plant", frames, time_limit=120)
+    result = result_of(frames)
     assert result.status == "infeasible"
     assert words in result.message
 
