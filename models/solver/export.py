@@ -20,4 +20,4 @@ def export_model(inputs: Inputs, path: Path) -> None:
     if kind == "mps":
         # Minimising is the format's default, and GLPK cannot read the section that says otherwise.
         options["skip_objective_sense"] = not inputs.model.maximise
-    built.write(str(path), format=kind, io_options=options)
+    built.write(str(path), format="cpxlp" if kind == "lp" else kind, io_options=options)
