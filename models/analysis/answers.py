@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..solver.guard import Watched
 from ..core.declaration import REPAIRS, SENSITIVITY
 from ..core.inputs import Inputs
 from ..core.log import error_result
 from ..core.problem import Problem
 from ..core.result import Answer, Result
+from ..solver.guard import Watched
 from .where import addresses
 
 _MOST_CLASHES = 2

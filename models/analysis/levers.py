@@ -120,13 +120,16 @@ class Dial:
 
 @dataclass(frozen=True)
 class Response:
-    """`objective` takes a cell's place in `cells` and a value for it, and is infinite where no plan exists.
+    """The least cost as cells change, from `base` as they stand. A cell is its table, row and column.
 
-    A cell is its table, row and column.
+    `best` takes a cell's place in `cells` and a value for it, and is infinite where no plan exists. Each of
+    `adapted` is the same for a quick way to change the plan, which may be worse.
     """
 
     cells: Sequence[tuple[str, int, str]]
-    objective: Callable[[int, float], float]
+    base: float
+    best: Callable[[int, float], float]
+    adapted: Sequence[Callable[[int, float], float]]
     fixed: str
 
 

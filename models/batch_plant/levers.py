@@ -2,47 +2,116 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from math import inf
+from math import inf, log
 
 from ..analysis.levers import CAPACITY, DEMAND, RULE, SETTINGS, Dial, Move, Response, Solved
 from ..analysis.sensitivity.ranging import OutOfTime
 from ..core.inputs import Inputs
 from ..core.result import Plan
-from .arithmetic import Design
+from ..solver.engine import SolverFailure
+from .arithmetic import Design, hours_used, total_cost
 from .plant import Plant, read_plant
-from .search import Effort, fewest_hours, resized
+from .repair import repair
+from .search import Best, Effort, fewest_hours, resized
 from .tables import FIXED_DESIGN
 
+_MORE_HOURS = 1.001
+_MOST_STEERING = 20.0
 _FAR = 1000.0
 # The size to try for a stage that has none.
 _ANY_SIZE = 1e6
 
 
 def response(inputs: Inputs, solved: Solved, solver: str, remaining: Callable[[], float]) -> Response:
-    plant = read_plant(inputs)
-    counts, demand = _counts(plant, solved.plan), inputs["Products"]["Demand"]
-    wanted = demand[demand > 0].sort_values(ascending=False, kind="stable").index
-    cells = [(SETTINGS, 0, "Horizon"), *(("Products", row, "Demand") for row in wanted)]
+    demand = inputs["Products"]["Demand"]
+    wanted = demand[demand > 0].sort_values(ascending=False, kind="stable").index.tolist()
+    resizing = _Resizing(read_plant(inputs), solved.plan, wanted, Effort(solver, remaining=remaining))
+    return Response(
+        [(SETTINGS, 0, "Horizon"), *(("Products", row, "Demand") for row in wanted)],
+        resizing.base,
+        lambda cell, value: resizing.best(resizing.changed(cell, value)).value,
+        [resizing.scaled, resizing.steered],
+        "the numbers of units, their groups and the tanks",
+    )
 
-    def objective(cell: int, value: float) -> float:
-        table, row, _ = cells[cell]
-        if table == SETTINGS:
-            changed = replace(plant, horizon=value)
-        else:
-            products = list(plant.products)
-            products[row] = replace(products[row], demand=value)
-            changed = replace(plant, products=tuple(products))
-        best = resized(changed, counts, Effort(solver, remaining=remaining))
-        if not remaining():
+
+class _Resizing:
+    """A plan's units, sized for another horizon (cell 0) or for another demand of one of the `products`."""
+
+    def __init__(self, plant: Plant, plan: Plan, products: list[int], effort: Effort) -> None:
+        self._plant, self._counts, self._products, self._effort = (
+            plant,
+            counts_of(plant, plan),
+            products,
+            effort,
+        )
+        best = self.best(plant)
+        if best.design is None or best.value > plan.objective * (1 + 1e-6) + 1e-9:
+            raise SolverFailure(f"the plan's own units give {best.value}, and the plan {plan.objective}")
+        self.base, self._design = best.value, best.design
+        self._others: dict[float, Design | None] = {}
+
+    def changed(self, cell: int, value: float) -> Plant:
+        if not self._effort.remaining():
             raise OutOfTime
-        return best.value
+        if not cell:
+            return replace(self._plant, horizon=value)
+        products, row = list(self._plant.products), self._products[cell - 1]
+        products[row] = replace(products[row], demand=value)
+        return replace(self._plant, products=tuple(products))
 
-    return Response(cells, objective, "the numbers of units and the tanks")
+    def best(self, plant: Plant) -> Best:
+        best = resized(plant, self._counts, self._effort)
+        if not self._effort.remaining():
+            raise OutOfTime
+        return best
+
+    def scaled(self, cell: int, value: float) -> float:
+        """With every size changed by one factor."""
+        plant = self.changed(cell, value)
+        return _mended_cost(plant, self._following(plant))
+
+    def steered(self, cell: int, value: float) -> float:
+        """With the sizes changed as the best ones change with the horizon, so that those at a limit stay."""
+        plant = self.changed(cell, value)
+        draft = self._following(plant)
+        spare = plant.horizon / (hours_used(plant, draft) or plant.horizon)
+        factor = _MORE_HOURS if spare > 1 else 1 / _MORE_HOURS
+        if factor not in self._others:
+            self._others[factor] = self.best(self.changed(0, self._plant.horizon * factor)).design
+        other, share = self._others[factor], log(spare) / log(factor)
+        if other is None or list(map(len, other.batches)) != list(map(len, draft.batches)):
+            return inf
+
+        def between(ours: Sequence[float], theirs: Sequence[float]) -> list[float]:
+            return [a * (b / a) ** share if a and b else a for a, b in zip(ours, theirs, strict=True)]
+
+        steered = replace(
+            draft,
+            sizes=between(draft.sizes, other.sizes),
+            new_units={at: between(sizes, other.new_units[at]) for at, sizes in draft.new_units.items()},
+            batches=list(map(between, draft.batches, other.batches)),
+        )
+        return _mended_cost(plant, steered) if abs(share) < _MOST_STEERING else inf
+
+    def _following(self, plant: Plant) -> Design:
+        """The design, in which what is made in full follows its demand."""
+        rows = zip(self._design.production, self._plant.products, plant.products, strict=True)
+        amounts = [
+            new.demand if made >= old.demand * (1 - 1e-9) else min(made, new.demand)
+            for made, old, new in rows
+        ]
+        return replace(self._design, production=amounts)
 
 
-def _counts(plant: Plant, plan: Plan) -> Design:
+def _mended_cost(plant: Plant, draft: Design) -> float:
+    design = repair(plant, draft)
+    return total_cost(plant, design) if design else inf
+
+
+def counts_of(plant: Plant, plan: Plan) -> Design:
     """As much of the plan's design as `resized` keeps."""
     bought, units = plan.tables["Design"].set_index("Stage"), plan.tables["Units"]
     names = [stage.name for stage in plant.stages]

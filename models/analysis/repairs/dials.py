@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import expm1, floor, inf, sqrt
+from math import expm1, floor, inf, log10, sqrt
 
 from ...core.columns import Whole
 from ..cells import column_values, columns_of
@@ -14,7 +14,8 @@ from .trial import Trials
 
 # Narrowing ends when what is in doubt is this share of the change.
 _DOUBT = 0.05
-_MOST_HALVINGS = 16
+_MOST_HALVINGS = 24
+_MOST_DIGITS = 4
 _MOST_SECONDS = 4.0
 
 
@@ -51,11 +52,12 @@ class Dialling:
             Change(dial.table, dial.row, dial.column, value, dial.far, value or 1.0, dial.move)
         )
 
+    def _is_whole(self, change: Change) -> bool:
+        columns = columns_of(self._trials.inputs, change.table)
+        return any(one.name == change.column and isinstance(one, Whole) for one in columns)
+
     def _on_grid(self, change: Change) -> Change:
-        declared = next(
-            one for one in columns_of(self._trials.inputs, change.table) if one.name == change.column
-        )
-        if not isinstance(declared, Whole):
+        if not self._is_whole(change):
             return change.rounded()
         sign = 1 if change.suggested > change.value else -1
         return replace(change, suggested=change.value + sign * floor(abs(change.suggested - change.value)))
@@ -86,24 +88,29 @@ class Dialling:
         for at in reversed(range(len(turns))):
             if exact and turns[at].cell in self._exact:
                 continue
-            value = short = turns[at].value
+            short = turns[at].value
             for _ in range(_MOST_HALVINGS):
-                enough = turns[at].suggested
-                if abs(enough - short) <= _DOUBT * abs(enough - value):
-                    break
-                middle = (
-                    sqrt(max(short, enough / 1e4) * enough) if enough > 4 * short else (short + enough) / 2
-                )
-                turn = self._on_grid(replace(turns[at], suggested=middle))
-                if turn.suggested == short and abs(enough - short) > 1:
-                    turn = replace(turn, suggested=short + (1 if enough > short else -1))
-                if turn.suggested in (short, enough):
+                turn = self._between(turns[at], short)
+                if turn is None:
                     break
                 if self._works(narrower := [*turns[:at], turn, *turns[at + 1 :]]):
                     turns = narrower
                     yield from self._offered(turns)
                 else:
                     short = turn.suggested
+
+    def _between(self, turn: Change, short: float) -> Change | None:
+        """A round number between a value that falls short and the turn, which is enough."""
+        low, high = sorted((short, turn.suggested))
+        if high - low <= _DOUBT * abs(turn.suggested - turn.value):
+            return None
+        middle = sqrt(max(low, high / 1e4) * high) if high > 4 * low else (low + high) / 2
+        first = floor(log10(middle))
+        for place in range(first, -1 if self._is_whole(turn) else first - _MOST_DIGITS, -1):
+            number = float(round(middle, -place))
+            if low < number < high:
+                return replace(turn, suggested=number)
+        return replace(turn, suggested=low + 1) if self._is_whole(turn) and low + 1 < high else None
 
     def _offered(self, turns: Sequence[Change]) -> Iterator[list[Change]]:
         changes = merged(self._base, turns)

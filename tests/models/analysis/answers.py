@@ -1,0 +1,150 @@
+"""Small random inputs of every model, and solves of them in this process with a plan's decisions fixed."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from planbook.models.analysis.address import Address
+from planbook.models.analysis.answers import addressed
+from planbook.models.analysis.edits import Edit, apply_edits
+from planbook.models.analysis.levers import Solved
+from planbook.models.analysis.sensitivity import find_sensitivity
+from planbook.models.closed_loop.model import fix_decisions, state_model
+from planbook.models.closed_loop.network import build_network
+from planbook.models.closed_loop.schedule import decisions_of
+from planbook.models.solver.engine import open_engine
+from planbook.models.solver.program import Infeasible, compile_model
+from tests.models.batch_plant.plants import random_plant
+from tests.models.closed_loop.networks import random_inputs
+from tests.models.distribution.networks import random_network
+from tests.models.perishables.networks import frame
+from tests.models.product_mix.ranges import random_range
+from tests.models.uo2_supply.programmes import random_supply
+from tests.support import inputs_of, solved_plan
+
+
+def random_hospitals(seed):
+    """Round numbers, so that ties and exactly full capacities are common."""
+    random = np.random.default_rng(seed)
+    goods, firms, periods = "PQ"[: random.integers(1, 3)], "ABC", range(1, random.integers(3, 6))
+
+    def pick(*values):
+        return values[random.integers(len(values))]
+
+    offers = [(good, firm) for good in goods for firm in firms if firm == "A" or random.random() < 0.7]
+    return {
+        "Settings": {"Shrinkage": pick(0, 0, 0.1), "Holding cost": pick(0, 1)},
+        "Suppliers": frame("Supplier, Order cost", *((firm, pick(0, 30, 100)) for firm in firms)),
+        "Hospitals": frame("Hospital, Shipping cost", ("H", pick(0, 2)), ("K", 3)),
+        "Prices": frame(
+            "Product, Supplier, Shelf life, Price",
+            *((*one, pick(1, 2, 3), pick(4, 4, 6, 9)) for one in offers),
+        ),
+        "Capacities": frame(
+            "Product, Supplier, Capacity",
+            *((*one, pick(0, 10, 20, 40)) for one in offers if random.random() < 0.85),
+        ),
+        "Opening stock": frame(
+            "Product, Shelf life, Quantity", ("P", 1, pick(0, 10)), ("P", 3, pick(0, 10, 50))
+        ),
+        "Demand": frame(
+            "Product, Hospital, Period, Demand",
+            *((good, site, t, pick(0, 5, 10, 15)) for good in goods for site in "HK" for t in periods),
+        ),
+    }
+
+
+DRAWS = {
+    "distribution": lambda seed: inputs_of("distribution", random_network(seed)),
+    "product-mix": lambda seed: inputs_of("product-mix", random_range(seed)),
+    "perishables": lambda seed: inputs_of("perishables", random_hospitals(seed)),
+    "uo2-supply": lambda seed: inputs_of("uo2-supply", random_supply(seed)),
+    "closed-loop": random_inputs,
+    "batch-plant": lambda seed: inputs_of("batch-plant", random_plant(seed)),
+}
+
+
+def plan_or_none(inputs, solver="glpk"):
+    """A checked plan, which for a mixed-integer model need not be the best."""
+    try:
+        plan = solved_plan(inputs, solver, gap=0.5 if inputs.model_name == "closed-loop" else 0.0)
+    except Infeasible:
+        return None
+    assert not inputs.model.part("check").check(inputs, plan)
+    return plan
+
+
+def feasible(model, seed):
+    """The first input from this seed on that has a plan, and that plan."""
+    for draw in range(100 * seed, 100 * seed + 100):
+        inputs = DRAWS[model](draw)
+        if plan := plan_or_none(inputs):
+            return inputs, plan
+    raise AssertionError("no draw is feasible")
+
+
+def sensitivity(inputs, plan, solver="glpk"):
+    answer = find_sensitivity(inputs, Solved(plan), solver, lambda: 60.0)
+    return replace(answer, table=addressed(inputs, answer.table))
+
+
+def edited(inputs, rows, values):
+    """The inputs with these values typed into the cells that the rows name."""
+    edits = [
+        Edit(Address(r.Table, r.Where, r.Column), "set", float(v)) for r, v in zip(rows, values, strict=True)
+    ]
+    reading = apply_edits(inputs, edits)
+    assert reading.inputs, reading.problems
+    return reading.inputs
+
+
+def repaired(inputs, repairs):
+    return edited(inputs, list(repairs.itertuples()), repairs["Suggested"])
+
+
+def best_with_decisions(inputs, first, plan):
+    """The optimum of the model's own Pyomo form, with the decisions of the plan for `first` fixed, or None."""
+    if inputs.model_name == "closed-loop":
+        model = _fixed_routes(inputs, first, plan)
+    else:
+        model = inputs.model.part("model").build(inputs)
+    paid = 0.0
+    if inputs.model_name == "perishables":
+        costs, suppliers = model.network.order_cost, model.network.suppliers
+        placed = {
+            (suppliers.index(row.Supplier), row.Period - 1) for row in plan.tables["Orders"].itertuples()
+        }
+        paid = sum(costs[supplier] for supplier, period in placed if (supplier, period) not in model.order)
+        for order, variable in model.order.items():
+            variable.fix(int(order in placed or not costs[order[0]]))
+    if inputs.model_name == "uo2-supply":
+        settings, weeks = first.settings, set(plan.tables["Shipments"]["Week"])
+        free = (model.timeline.shipment_cost + model.timeline.penalty == 0) & (settings["Minimum load"] == 0)
+        for week, variable in model.ships.items():
+            variable.fix(int(week in weeks or free[week - 1]))
+    try:
+        program = compile_model(model).program
+    except Infeasible:
+        return None
+    if (program.lower > program.upper).any():
+        return None
+    objective = open_engine(program, "highs").solve_lp(60).objective
+    return None if objective is None else objective + paid
+
+
+def _fixed_routes(inputs, first, plan):
+    network = build_network(inputs)
+    decisions = decisions_of(first, build_network(first), plan)
+    free = ((first["Activities"]["Setup cost"] == 0) & (first["Activities"]["Minimum"] == 0)).to_numpy()
+    model = state_model(network, decisions.routes)
+    fix_decisions(model, replace(decisions, running=decisions.running | free[:, None]))
+    return model
+
+
+def inside(row, share):
+    """A value that share of the way from Value to the end of the range; negative shares go down."""
+    end = row.To if share > 0 else row.From
+    if pd.isna(end):
+        end = 3 * row.Value + 50 if share > 0 else 0.0
+    return row.Value + abs(share) * (max(end, 0.0) - row.Value)
