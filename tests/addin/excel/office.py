@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import signal
+import socketserver
 import subprocess
 import sys
 import threading
@@ -25,8 +26,6 @@ from tests.support import ROOT
 
 # It takes the place of the module that holds xlwings's DLL and the two systems' ways to start a program.
 STAND_IN = """
-Global Server As Object
-
 Type RibbonControl
     Tag As String
 End Type
@@ -38,10 +37,6 @@ End Sub
 Public Function WindowHandle() As String
     WindowHandle = "0"
 End Function
-
-Public Sub Connect(given)
-    Set Server = given
-End Sub
 
 Public Sub PressRibbon(ByVal callback As String, ByVal words As String)
     Dim control As RibbonControl
@@ -67,22 +62,50 @@ Public Function Setting(ByVal which As String, ByVal value As Variant) As Varian
     End Select
 End Function
 """
+# The formula server's stand-in. A call and its answer are files of one item a line, and a connection to the
+# tests says that the call is there: a Python object that LibreOffice calls back can deadlock the two.
 _XLPY = """
 Public Function CallUDF(module, name, values)
-    Dim rows, table(), row, column
-    Server.replaceByName name, values
-    rows = Server.getByName(name)
-    If Not IsArray(rows) Then
-        CallUDF = rows
-        Exit Function
-    End If
-    ReDim table(UBound(rows), UBound(rows(0)))
-    For row = 0 To UBound(rows)
-        For column = 0 To UBound(rows(0))
-            table(row, column) = rows(row)(column)
+    Dim row, column, rows, columns, item, link, table(), waited()
+    Open PlanbookDllFolder() & "/call.txt" For Output As #2
+    For item = 0 To UBound(values)
+        Tell values(item)
+    Next
+    Close #2
+    Set link = CreateUnoService("com.sun.star.connection.Connector").connect("socket,host=127.0.0.1,port=PORT")
+    link.read waited, 1
+    link.close
+    Open PlanbookDllFolder() & "/answer.txt" For Input As #2
+    Input #2, rows, columns
+    ReDim table(1 To rows, 1 To columns)
+    For row = 1 To rows
+        For column = 1 To columns
+            Line Input #2, item
+            table(row, column) = IIf(Left(item, 1) = "n", Val(Mid(item, 2)), Mid(item, 2))
         Next
     Next
-    CallUDF = table
+    Close #2
+    If rows * columns = 1 Then CallUDF = table(1, 1) Else CallUDF = table
+End Function
+
+Private Sub Tell(value)
+    Dim row, column, cells
+    If Not IsArray(value) Then
+        Print #2, Typed(value)
+        Exit Sub
+    End If
+    cells = value
+    row = UBound(cells, 1) - LBound(cells, 1) + 1
+    Print #2, "a" & row & " " & (UBound(cells, 2) - LBound(cells, 2) + 1)
+    For row = LBound(cells, 1) To UBound(cells, 1)
+        For column = LBound(cells, 2) To UBound(cells, 2)
+            Print #2, Typed(cells(row, column))
+        Next
+    Next
+End Sub
+
+Private Function Typed(value)
+    If VarType(value) = vbString Or IsEmpty(value) Then Typed = "s" & value Else Typed = "n" & Str(value)
 End Function
 """
 _SETTINGS = {
@@ -172,7 +195,7 @@ class Office(ExitStack):
         self.callback(os.killpg, process.pid, signal.SIGTERM if command[0] == "Xvfb" else signal.SIGKILL)
 
     @contextmanager
-    def watched(self, seconds=300):
+    def watched(self, seconds=240):
         """An error dialog would hold a call for ever. Ending LibreOffice turns that into a failure."""
 
         def give_up():
@@ -240,18 +263,28 @@ class Office(ExitStack):
 
     def open_with_formulas(self, path):
         """LibreOffice looks for a cell's function in its own workbook only, so our modules go there."""
-        path.write_bytes(vba.with_modules(path.read_bytes(), self.modules))
-        book = self.open(path)
+        server = self.enter_context(socketserver.TCPServer(("127.0.0.1", 0), self._answer))
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        self.callback(server.shutdown)
+        modules = self.modules | {"XLPy": _XLPY.replace("PORT", str(server.server_address[1]))}
+        path.write_bytes(vba.with_modules(path.read_bytes(), modules))
+        return self.open(path)
 
-        class Server(sys.modules["unohelper"].Base, self.uno.getClass("com.sun.star.container.XNameReplace")):
-            def replaceByName(self, name, values):
-                self.values = values
+    def _answer(self, connection, *_):
+        items = iter((self.folder / "call.txt").read_text(encoding="utf-8").rstrip("\n").split("\n"))
 
-            def getByName(self, name):
-                return evaluate(*self.values)
+        def value(item):
+            if item[0] == "a":
+                rows, columns = map(int, item[1:].split())
+                return [[value(next(items)) for _ in range(columns)] for _ in range(rows)]
+            return float(item[1:]) if item[0] == "n" else item[1:]
 
-        run_macro(book, "xlwings.Connect", Server())
-        return book
+        answer = evaluate(*map(value, items))
+        rows = answer if isinstance(answer, list) else [[answer]]
+        typed = [("s" if isinstance(one, str) else "n") + str(one) for row in rows for one in row]
+        text = "\n".join([f"{len(rows)},{len(rows[0])}", *typed, ""])
+        (self.folder / "answer.txt").write_text(text, encoding="utf-8")
+        connection.sendall(b"!")
 
     def lines(self, name):
         path = self.folder / f"{name}.txt"
