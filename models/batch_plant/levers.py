@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from math import inf, log
 
 from ..analysis.levers import CAPACITY, DEMAND, RULE, SETTINGS, Dial, Move, Response, Solved
@@ -17,7 +18,8 @@ from .repair import repair
 from .search import Best, Effort, fewest_hours, resized
 from .tables import FIXED_DESIGN
 
-_MORE_HOURS = 1.001
+# The horizons to steer by. The nearer one is for a cost that bends sharply.
+_MORE_HOURS = (1.001, 1.0002)
 _MOST_STEERING = 20.0
 _FAR = 1000.0
 # The size to try for a stage that has none.
@@ -32,7 +34,7 @@ def response(inputs: Inputs, solved: Solved, solver: str, remaining: Callable[[]
         [(SETTINGS, 0, "Horizon"), *(("Products", row, "Demand") for row in wanted)],
         resizing.base,
         lambda cell, value: resizing.best(resizing.changed(cell, value)).value,
-        [resizing.scaled, resizing.steered],
+        [resizing.scaled, *(partial(resizing.steered, more) for more in _MORE_HOURS)],
         "the numbers of units, their groups and the tanks",
     )
 
@@ -73,12 +75,12 @@ class _Resizing:
         plant = self.changed(cell, value)
         return _mended_cost(plant, self._following(plant))
 
-    def steered(self, cell: int, value: float) -> float:
+    def steered(self, more: float, cell: int, value: float) -> float:
         """With the sizes changed as the best ones change with the horizon, so that those at a limit stay."""
         plant = self.changed(cell, value)
         draft = self._following(plant)
         spare = plant.horizon / (hours_used(plant, draft) or plant.horizon)
-        factor = _MORE_HOURS if spare > 1 else 1 / _MORE_HOURS
+        factor = more if spare > 1 else 1 / more
         if factor not in self._others:
             self._others[factor] = self.best(self.changed(0, self._plant.horizon * factor)).design
         other, share = self._others[factor], log(spare) / log(factor)

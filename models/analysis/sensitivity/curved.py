@@ -1,8 +1,8 @@
 """What each cell is worth where the cost is not linear in it.
 
 Adapting the plan to a changed cell is quick, and gives a cost that the optimum cannot exceed. The optimum is
-convex in logarithms, so its slopes lie between those of the adapted plans on the two sides. Where those agree,
-that settles it. Elsewhere the model is solved again on either side.
+convex in logarithms, so its slopes lie between those of the adapted plans on the two sides. Where those
+agree, that settles it. Elsewhere the model is solved again on either side.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ TOLERANCE = 0.01
 # What is measured must agree more closely than what is promised.
 _AGREEMENT = 0.8 * TOLERANCE
 # As shares of the cell's value. A smaller step would be lost in the last digits of a solve.
-_ADAPTED_STEPS = (0.008, 0.002, 0.0005)
+_ADAPTED_STEPS = (0.008, 0.002, 0.0005, 0.0002)
 _SOLVED_STEPS = (0.008, 0.002, 0.0005)
 _PRECISION = 1e-7
 

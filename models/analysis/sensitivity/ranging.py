@@ -22,7 +22,6 @@ from ..levers import Positions
 from .basis import Basis
 
 _NOISE = 1e-9
-_MOST_DENSE = 1_000_000
 _MOST_STEPS = 8
 # Beyond so many rows, a range ends with its basis even where another basis would keep the slope.
 _MOST_ROWS_TO_WIDEN = 1100
@@ -134,23 +133,14 @@ class Ranging:
 
     def _following(self, pushed: sparse.csc_array, steps: Floats) -> sparse.csc_array:
         """The moves of the basic positions that keep every row true."""
+        if not self._remaining():
+            raise OutOfTime
         sides = sparse.csc_array(self._whole @ pushed)
         moving = np.flatnonzero(np.diff(sides.indptr))
-        values, at, cells = [np.zeros(0)], [np.zeros(0, np.intp)], [np.zeros(0, np.intp)]
-        width, units = max(_MOST_DENSE // len(self._basic), 1), self._units[self._basic]
-        for start in range(0, len(moving), width):
-            if not self._remaining():
-                raise OutOfTime
-            chosen = moving[start : start + width]
-            solved = self._basis.amounts(sides[:, chosen])
-            cell, row, move = solved.col, solved.row, -solved.data
-            real = np.abs(move) * steps[chosen[cell]] > 1e-3 * _NOISE * units[row]
-            values.append(move[real])
-            at.append(self._basic[row[real]])
-            cells.append(chosen[cell[real]])
-        return sparse.csc_array(
-            (np.concatenate(values), (np.concatenate(at), np.concatenate(cells))), pushed.shape
-        )
+        solved = self._basis.amounts(sides[:, moving])
+        at, cell = self._basic[solved.row], moving[solved.col]
+        real = np.abs(solved.data) * steps[cell] > 1e-3 * _NOISE * self._units[at]
+        return sparse.csc_array((-solved.data[real], (at[real], cell[real])), pushed.shape)
 
     def _reach(self, rates: sparse.sparray, steps: Floats, gaps: Floats) -> Floats:
         """How far back and ahead each path goes before a gap closes."""

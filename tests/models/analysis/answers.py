@@ -104,7 +104,7 @@ def repaired(inputs, repairs):
 
 
 def best_with_decisions(inputs, first, plan):
-    """The optimum of the model's own Pyomo form, with the decisions of the plan for `first` fixed, or None."""
+    """The optimum of the model's Pyomo form with the decisions of the plan for `first` fixed, or None."""
     if inputs.model_name == "closed-loop":
         model = _fixed_routes(inputs, first, plan)
     else:

@@ -2,9 +2,12 @@
 
 from math import isnan
 
+import numpy as np
 import pytest
+from scipy import sparse
 
 from planbook.models.analysis.sensitivity import linear
+from planbook.models.analysis.sensitivity.basis import Basis
 from tests.models.analysis.answers import sensitivity
 from tests.models.distribution.networks import network, plant, random_network
 from tests.models.perishables.networks import small
@@ -98,3 +101,19 @@ def test_marginals_are_the_same_in_other_units(model, draw, unit, money):
         for tables in (draw(1, 1), draw(unit, money))
     )
     assert list(other * unit / money) == pytest.approx(list(usual), rel=1e-7, abs=1e-9, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("rows", "sides", "reach"), [(50, 9, 50), (900, 9, 900), (900, 300, 900), (900, 300, 1)]
+)
+def test_a_basis_solves_alike_whether_dense_sparse_or_one_long_chain(rows, sides, reach):
+    random = np.random.default_rng(0)
+    parents = np.maximum(np.arange(1, rows) - random.integers(1, reach + 1, rows - 1), 0)
+    tree = sparse.eye_array(rows) - sparse.coo_array(
+        (np.ones(rows - 1), (parents, range(1, rows))), (rows, rows)
+    )
+    matrix = sparse.csc_array(sparse.csr_array(tree)[random.permutation(rows)][:, random.permutation(rows)])
+    basis = Basis(matrix, *random.uniform(0.5, 8, (2, rows)))
+    wanted = sparse.csc_array(sparse.eye_array(rows, sides))
+    assert abs(matrix @ basis.amounts(wanted) - wanted).max() < 1e-9
+    assert matrix.T @ basis.duals(np.ones(rows)) == pytest.approx(1)
