@@ -21,6 +21,8 @@ from .skeleton import Skeleton
 from .units import usual_cost
 
 _TUNING = Tuning(simplex="by change", long_steps=True)
+# A larger LP would not be solved in the time, which is then better spent on the plan.
+_MOST_BALANCES_A_SECOND = 200
 _MOST_CUT_ROUNDS = 40
 _LEAST_PROGRESS = 5e-4
 _PRICINGS_IN_A_ROUND = 8
@@ -34,6 +36,8 @@ def find_bounds(
     """Prove bounds, and give the trips that column generation found. It aims to end by `until`."""
     deadline, fleets = deadline or until, range(len(network.fleets))
     cut_until = until - (until - time.monotonic()) / 3
+    if len(network.stores) * network.periods > _MOST_BALANCES_A_SECOND * (deadline - time.monotonic()) + 2000:
+        return []
     listed = sum(count_routes(network, fleet) for fleet in fleets if can_list(network, fleet))
     if listed * network.periods > _MOST_TRIPS_PRICED_QUICKLY:
         # Until it has nearly converged, column generation proves less than the floor.
@@ -80,9 +84,9 @@ class Relaxation:
             yield solution.bound / (1 + ratio)
             rounds *= time.monotonic() < cut_until
             height = self.skeleton.matrix.height + len(self.least)
-            if (not rounds or (priced < _PRICINGS_IN_A_ROUND and ratio > _NEARLY_PRICED)) and self.generator.add(
-                self.engine, height, columns
-            ):
+            if (
+                not rounds or (priced < _PRICINGS_IN_A_ROUND and ratio > _NEARLY_PRICED)
+            ) and self.generator.add(self.engine, height, columns):
                 priced += 1
             elif rounds:
                 stalled = solution.bound - previous <= _LEAST_PROGRESS * solution.bound

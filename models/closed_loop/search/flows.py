@@ -13,6 +13,7 @@ from ..network import Flags, Floats, Network
 from ..schedule import Decisions, Schedule, Trip, cost_of
 from .limits import Limits
 from .matrix import Matrix, Region, add_balances, values_at
+from .packing import fullest
 from .router import Router
 from .slots import Call, Layout, Parcel, Slots
 
@@ -93,16 +94,12 @@ class Flows:
                 if inside and not region.sites[site] and load.any():
                     parcels[route.plant, site, period] += load
         self.parcels = {key: Parcel(matrix.rows(load > 0, load, load), load) for key, load in parcels.items()}
-        self._sent, self._visits = _counts(self.network, self._frozen)
+        self._taken = _counts(self.network, self._frozen)
         self.start = Decisions(base.decisions.running & self.free if base else self.free & False, active)
 
     def allows(self, trucks: dict[Trip, int]) -> bool:
         """Whether the trips keep to Vehicles and Split deliveries, which the LP does not see."""
-        sent, visits = _counts(self.network, trucks)
-        fleets = self.network.fleets
-        return all(count + self._sent[key] <= fleets[key[0]].vehicles for key, count in sent.items()) and all(
-            count + self._visits[key] <= 1 for key, count in visits.items()
-        )
+        return _within_limits(self.network, trucks, self._taken)
 
     def attempt(
         self,
@@ -166,7 +163,7 @@ class Flows:
                 continue
             count, fleet = decisions.trucks[route, period], self.network.fleets[route.fleet]
             if count > 1:
-                load = _fullest([moved[call.number] for call in loaded], fleet.per_leg)
+                load = fullest([moved[call.number] for call in loaded], fleet.per_leg)
                 count = min(count, max(math.ceil(load / fleet.capacity - 1e-9), 1))
             if len(loaded) < len(route.stops):
                 route = self.router.without_idle_stops(route, tuple(call.site for call in loaded))
@@ -201,22 +198,21 @@ class Flows:
         return Schedule(cost_of(network, decisions, amounts, stock), decisions, amounts, stock, flows, loads)
 
 
-def _fullest(loads: list[list[float]], per_leg: bool) -> float:
-    aboard = most = sum(drop for drop, _ in loads)
-    for drop, pickup in loads:
-        aboard += pickup - drop * per_leg
-        most = max(most, aboard)
-    return most
+def can_be_driven(network: Network, trucks: dict[Trip, int]) -> bool:
+    return _within_limits(network, trucks, Counter())
 
 
-def _counts(network: Network, trucks: dict[Trip, int]) -> tuple[Counter[tuple[int, ...]], ...]:
-    """Trucks by fleet, plant and period, and by site and period, where those are limited."""
-    sent: Counter[tuple[int, ...]] = Counter()
-    visits: Counter[tuple[int, ...]] = Counter()
+def _within_limits(network: Network, trucks: dict[Trip, int], taken: Counter[tuple[float, ...]]) -> bool:
+    return all(count + taken[key] <= key[0] for key, count in _counts(network, trucks).items())
+
+
+def _counts(network: Network, trucks: dict[Trip, int]) -> Counter[tuple[float, ...]]:
+    """Trucks by fleet, plant and period, and by site and period, with the limit first in each key."""
+    counts: Counter[tuple[float, ...]] = Counter()
     for (route, period), count in trucks.items():
         fleet = network.fleets[route.fleet]
         if fleet.vehicles < math.inf:
-            sent[route.fleet, route.plant, period] += count
+            counts[fleet.vehicles, route.fleet, route.plant, period] += count
         for site in route.stops if fleet.one_visit else ():
-            visits[site, period] += count
-    return sent, visits
+            counts[1, site, period] += count
+    return counts

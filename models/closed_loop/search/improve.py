@@ -15,15 +15,18 @@ from ..network import Floats, Network
 from ..routes import count_routes, list_routes
 from ..schedule import Decisions, Schedule, Trip
 from .first_plan import SlopeScaling
-from .flows import Flows, Trial
+from .flows import Flows, Trial, can_be_driven
 from .limits import Limits
 from .matrix import Region
 from .moves import Moves
 from .router import Router
+from .timetable import timetable
 from .units import usual_amount, usual_cost
 
 _MOST_PRICED = 3000
 _SCALING_ROUNDS = 5
+_INTERVALS = (3, 1)
+_REPAIR_TRIALS = 200
 _HOT, _COLD = 0.25, 0.02
 _HEAT_PER_TRIAL = 0.003
 _MOST_SOLVES = 1500
@@ -33,6 +36,7 @@ _REGION_ROWS = 900
 _REGION_PERIODS = 14
 _REGION_SITES = 4
 _MOST_ROWS_WHOLE = 2000
+_MOST_ROWS_UNTIMETABLED = 2000
 _TRIALS_IN_A_REGION = 300
 _GENEROUS = 0.1
 
@@ -79,14 +83,20 @@ class Improver:
 
     def begin(self, deadline: float) -> bool:
         """Try for a first plan. Raises Infeasible where even the LP without routes has no solution."""
-        self._scaling = self._scaling or SlopeScaling(self.network, self.limits, self.router, self.solver)
-        noise = np.random.default_rng(self._random.randrange(2**32))
-        rounds = list(islice(self._scaling.rounds(deadline, noise), _SCALING_ROUNDS))
+        network, noise = self.network, np.random.default_rng(self._random.randrange(2**32))
         self._starts += 1
-        if rounds:
-            decisions = min(rounds, key=lambda entry: entry[0])[1]
-            if schedule := self.repair(decisions, 200 * self._starts, deadline):
-                self.take(schedule)
+        large = len(network.stores) * network.periods > _MOST_ROWS_UNTIMETABLED
+        for interval in _INTERVALS if large and self._starts == 1 else ():
+            if fixed := timetable(network, self.limits, interval):
+                scaling = SlopeScaling(network, self.limits, self.router, self.solver, fixed)
+                rough = next(scaling.rounds(deadline, noise), None)
+                if rough and can_be_driven(network, rough.decisions.trucks):
+                    self._repair(rough, fixed.region, deadline)
+            if self.best:
+                return True
+        self._scaling = self._scaling or SlopeScaling(network, self.limits, self.router, self.solver)
+        if rounds := list(islice(self._scaling.rounds(deadline, noise), _SCALING_ROUNDS)):
+            self._repair(min(rounds, key=lambda rough: rough.cost), None, deadline)
         return self.best is not None
 
     def trials_in(self, seconds: float) -> int:
@@ -111,10 +121,11 @@ class Improver:
         )
         return flows.schedule(trial) if trial else None
 
-    def repair(self, decisions: Decisions, trials: int, deadline: float) -> Schedule | None:
-        """Change decisions that may break any rule until they make a plan, by a penalty on each shortage."""
-        flows = Flows(self.network, self.limits, self.router, self.solver, penalty=self._penalty())
-        trucks = {}
+    def _repair(self, rough: Schedule, region: Region | None, deadline: float) -> None:
+        """Change a rough plan's decisions until they allow a real one, by a penalty on each shortage."""
+        base = rough if region else None
+        flows = Flows(self.network, self.limits, self.router, self.solver, base, region, self._penalty())
+        decisions, trucks = flows.start if region else rough.decisions, {}
         for trip, count in sorted(decisions.trucks.items(), key=lambda entry: -len(entry[0][0].stops)):
             trucks[trip] = count
             while not flows.allows(trucks):
@@ -123,9 +134,10 @@ class Improver:
         now = flows.attempt(start, flows.free, seconds=deadline - time.monotonic())
         if now is not None and now.shortage:
             heat = 2 * self._step(start)
-            walk = self._walk(flows, now, trials, lambda: heat, deadline, generous=0.7)
+            walk = self._walk(flows, now, _REPAIR_TRIALS * self._starts, lambda: heat, deadline, generous=0.7)
             now = next((trial for trial in walk if not trial.shortage), None)
-        return flows.schedule(now) if now else None
+        if now:
+            self.take(flows.schedule(now))
 
     def anneal(self, heat: Callable[[], float], deadline: float, trials: int = _TRIALS_IN_A_REGION) -> None:
         """Take some steps in one region, accepting a rise in cost of about `heat()`."""
