@@ -72,7 +72,8 @@ Public Function CallUDF(module, name, values)
         Tell values(item)
     Next
     Close #2
-    Set link = CreateUnoService("com.sun.star.connection.Connector").connect("socket,host=127.0.0.1,port=PORT")
+    Set link = CreateUnoService("com.sun.star.connection.Connector")
+    Set link = link.connect("socket,host=127.0.0.1,port=PORT")
     link.read waited, 1
     link.close
     Open PlanbookDllFolder() & "/answer.txt" For Input As #2
