@@ -14,7 +14,7 @@ from ..core.result import Answer, Result
 from ..solver.guard import Watched
 from .where import addresses
 
-_MOST_CLASHES = 2
+_ROOM = 225
 
 
 def with_answer(inputs: Inputs, result: Result, watched: Watched) -> Result:
@@ -36,7 +36,7 @@ def with_answer(inputs: Inputs, result: Result, watched: Watched) -> Result:
     )
     if result.has_plan:
         return result
-    message = f"{result.message} {_in_words(answer, explained=bool(watched.value.reason))}"
+    message = _in_words(result.message, answer)
     problems = [
         replace(one, message=message) if one.message == result.message else one for one in result.problems
     ]
@@ -61,11 +61,14 @@ def _no_repairs(watched: Watched) -> Answer:
     return Answer(REPAIRS.name, pd.DataFrame(columns=[column.name for column in REPAIRS.columns]), note)
 
 
-def _in_words(repairs: Answer, explained: bool) -> str:
+def _in_words(message: str, repairs: Answer) -> str:
+    """The first clash, and more while Summary's banner has room for them."""
     count = len(repairs.table)
     if not count:
-        return repairs.note
+        return f"{message} {repairs.note}"
+    for at, clash in enumerate(repairs.table["Why"]):
+        if at and len(message) + len(clash) > _ROOM:
+            break
+        message += f" {clash}"
     changes = "a change that gives" if count == 1 else f"{count:,} changes that together give"
-    return " ".join(
-        [*repairs.table["Why"].head(1 if explained else _MOST_CLASHES), f"Repairs lists {changes} a plan."]
-    )
+    return f"{message} Repairs lists {changes} a plan."

@@ -17,23 +17,28 @@ from .trial import Trials
 
 # Rounding outward can overshoot a narrow window, as where all supply must be used. More digits then fit.
 _EXTRA_DIGITS = (0, 3, 14)
+_MORE_ROOM = (0.25, 1.0)
 _MOST_ROUNDS = 8
 
 
 def find_repairs(inputs: Inputs, solver: str, remaining: Callable[[], float]) -> Iterator[Answer]:
     """Confirmed repairs, each better than the last, so that the time limit loses none."""
     trials, declared = Trials(inputs, solver, remaining), inputs.model.part("levers")
-    changes, confirmed = _stretch(trials) if hasattr(declared, "state") else ([], False)
-    if confirmed:
-        yield _answer(trials, changes)
-    if hasattr(declared, "dials"):
-        base, to_beat = ([], weight_of(changes)) if confirmed else (changes, inf)
-        dials = declared.dials(inputs, solver, remaining)
+    dials = declared.dials(inputs, solver, remaining) if hasattr(declared, "dials") else []
+    # Whole numbers make the search for changes slow and rough, so they count only where all else has failed.
+    for whole in (False, True) if hasattr(declared, "state") else (False,):
+        changes, found = _stretch(trials, whole) if hasattr(declared, "state") else ([], False)
+        if found:
+            yield _answer(trials, changes)
+        base, to_beat = ([], weight_of(changes)) if found else (changes, inf)
         for repair in Dialling(trials, dials, base, to_beat).repairs():
+            found = True
             yield _answer(trials, repair)
+        if found:
+            return
 
 
-def _stretch(trials: Trials) -> tuple[list[Change], bool]:
+def _stretch(trials: Trials, whole: bool) -> tuple[list[Change], bool]:
     """What the model's linear statement asks for, and whether that is enough for a plan.
 
     A statement may be a little off, as for a square root, so the changed input is stated again.
@@ -41,30 +46,41 @@ def _stretch(trials: Trials) -> tuple[list[Change], bool]:
     state = trials.inputs.model.part("levers").state
     changes: list[Change] = []
     inputs: Inputs | None = trials.inputs
-    whole = False
     for _ in range(_MOST_ROUNDS):
         if inputs is None or not trials.remaining():
             break
         elastic = Elastic(inputs, state(inputs, None), trials.solver, trials.remaining)
-        found = elastic.lightest_whole() if whole else elastic.lightest()
-        if found:
-            exact = merged(changes, found)
-            tried = [[change.rounded(extra) for change in exact] for extra in _EXTRA_DIGITS]
-            for at, rounded in enumerate(tried):
-                if rounded not in tried[:at]:
-                    works = trials.gives_plan(rounded, trials.remaining() / 2)
-                    if works:
-                        return rounded, True
-                    if works is None:
-                        return tried[0], False
-        if elastic.program.integer.any() and not whole:
-            whole = True
-        elif found:
-            changes = tried[0]
-            inputs = trials.edited(changes)
-        else:
+        found = elastic.lightest_whole() if whole and elastic.program.integer.any() else elastic.lightest()
+        if not found:
             break
+        exact = merged(changes, found)
+        if confirmed := _confirmed(trials, exact):
+            return confirmed, True
+        changes = [change.rounded() for change in exact]
+        inputs = trials.edited(changes)
     return changes, False
+
+
+def _confirmed(trials: Trials, exact: list[Change]) -> list[Change] | None:
+    tried: list[list[Change]] = []
+
+    def works(changes: list[Change]) -> bool | None:
+        if changes in tried:
+            return False
+        tried.append(changes)
+        return trials.gives_plan(changes, trials.remaining() / 3)
+
+    for extra in _EXTRA_DIGITS:
+        outcome = works(rounded := [change.rounded(extra) for change in exact])
+        if outcome:
+            return rounded
+        if outcome is None:
+            # Where limits are only just enough, a search may not find the plan in time.
+            for share in _MORE_ROOM:
+                if works(roomy := [change.with_room(share).rounded() for change in exact]):
+                    return roomy
+            break
+    return None
 
 
 def _answer(trials: Trials, changes: Sequence[Change]) -> Answer:

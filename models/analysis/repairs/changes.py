@@ -8,7 +8,7 @@ from math import ceil, floor, log1p, log10
 
 from ...core.inputs import Inputs
 from ..cells import columns_of
-from ..levers import SETTINGS, Move
+from ..levers import RULE, SETTINGS, Move
 from ..where import value_text
 
 # Changing a cell at all counts as much as changing it by about two thirds.
@@ -48,6 +48,14 @@ class Change:
         noise = min(1e-11 * steps, 0.5)
         steps = ceil(steps - noise) if self.suggested > self.value else floor(steps + noise)
         return replace(self, suggested=float(f"{steps}e{place}"))
+
+    def with_room(self, share: float) -> Change:
+        """A limit eased by a further share of its new value. Supplies and demands stay as they are."""
+        if self.move.reluctance > RULE:
+            return self
+        return replace(
+            self, suggested=self.suggested * (1 + share if self.suggested > self.value else 1 - share)
+        )
 
     def clash(self, inputs: Inputs) -> str:
         keys = {}

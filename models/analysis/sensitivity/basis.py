@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,6 @@ from ...solver.sifting import power_of_two
 _FEW_ROWS = 700
 _FEW_SIDES = 200
 _MOST_DENSE = 1_000_000
-_MOST_TERMS = 80
 
 
 class Basis:
@@ -43,45 +44,44 @@ class Basis:
     def amounts(self, sides: sparse.csc_array) -> sparse.coo_array:
         """The basic amounts that give each column of `sides`."""
         scaled = sparse.csc_array(sparse.diags_array(1 / self._rows) @ sides)
-        solved = self._sparsely(scaled) if self._factors is not None and sides.shape[1] > _FEW_SIDES else None
-        if solved is None:
-            width = max(_MOST_DENSE // len(self._rows), 1)
-            starts = range(0, max(sides.shape[1], 1), width)
-            solved = sparse.hstack(
-                [sparse.coo_array(self._densely(scaled[:, at : at + width])) for at in starts]
+        width, parts = max(_MOST_DENSE // len(self._rows), 1), []
+        for start in range(0, max(sides.shape[1], 1), width):
+            solved, places = self._solved(scaled[:, start : start + width])
+            at = np.flatnonzero(solved != 0)
+            row, side = np.divmod(at, max(solved.shape[1], 1))
+            row = places[row]
+            parts.append(
+                sparse.coo_array((solved.ravel()[at] * self._columns[row], (row, side)), solved.shape)
             )
-        return sparse.coo_array(sparse.diags_array(self._columns) @ solved)
+        return sparse.coo_array(sparse.hstack(parts))
 
-    def _densely(self, sides: sparse.csc_array) -> Floats:
-        solved: Floats = (
-            (sides.T @ self._inverse.T).T
-            if self._factors is None
-            else self._factors.solve(sides.toarray(order="F"))
-        )
-        return solved
+    def _solved(self, sides: sparse.csc_array) -> tuple[Floats, np.ndarray]:
+        """The amounts, and the place in the basis of each of their rows."""
+        factors, places = self._factors, np.arange(len(self._rows))
+        if factors is None:
+            return np.ascontiguousarray((sides.T @ self._inverse.T).T), places
+        if sides.shape[1] <= _FEW_SIDES:
+            return np.ascontiguousarray(factors.solve(sides.toarray(order="F"))), places
+        # SuperLU takes the sides one by one. Substituting in all of them at once is several times quicker.
+        solved = sparse.csr_array(sides)[np.argsort(factors.perm_r)].toarray()
+        for rows, weights in self._steps:
+            solved[rows] = weights @ solved
+        return solved, np.argsort(factors.perm_c)
 
-    def _sparsely(self, sides: sparse.csc_array) -> sparse.csr_array | None:
-        """In a network one more unit moves only a few amounts, which a dense solve cannot exploit."""
-        factors = self._factors
-        lower = _triangular(factors.L, sparse.csr_array(sides)[np.argsort(factors.perm_r)])
-        upper = None if lower is None else _triangular(factors.U, lower)
-        return None if upper is None else upper[factors.perm_c]
+    @cached_property
+    def _steps(self) -> list[tuple[np.ndarray, sparse.csr_array]]:
+        return [*_substitutions(self._factors.L), *_substitutions(self._factors.U)]
 
 
-def _triangular(matrix: sparse.sparray, sides: sparse.csr_array) -> sparse.csr_array | None:
-    """By the Neumann series, which ends for a triangular matrix. None where it is long or fills in."""
+def _substitutions(matrix: sparse.sparray) -> Iterator[tuple[np.ndarray, sparse.csr_array]]:
+    """The solve with a triangular matrix, as sets of rows that depend only on those of earlier sets."""
     diagonal = matrix.diagonal()
-    inverse = sparse.diags_array(1 / diagonal)
-    step = sparse.csr_array(inverse @ (sparse.diags_array(diagonal) - matrix))
-    terms = [sparse.csr_array(inverse @ sides)]
-    room = sides.shape[0] * sides.shape[1] / 8
-    while terms[-1].nnz:
-        room -= terms[-1].nnz
-        if len(terms) > _MOST_TERMS or room < 0:
-            return None
-        terms.append(step @ terms[-1])
-    parts = [term.tocoo() for term in terms]
-    values, rows, columns = (
-        np.concatenate([getattr(part, name) for part in parts]) for name in ("data", "row", "col")
-    )
-    return sparse.csr_array((values, (rows, columns)), sides.shape)
+    others = sparse.csr_array(sparse.diags_array(diagonal) - matrix)
+    weights = sparse.csr_array(sparse.diags_array(1 / diagonal) @ (others + sparse.eye_array(len(diagonal))))
+    needs, waiting = abs(others), np.ones(len(diagonal), dtype=bool)
+    changing = (needs.sum(axis=1) > 0) | (diagonal != 1)
+    while waiting.any():
+        ready = waiting & (needs @ waiting == 0)
+        waiting &= ~ready
+        rows = np.flatnonzero(ready & changing)
+        yield rows, weights[rows]

@@ -23,7 +23,7 @@ MOST_LIMITS, MOST_LANES = 1500, 500
 _OF_EACH_KIND = 100
 ROOT_TOLERANCE = 0.001
 # Solves are counted and not timed, so that the table repeats. One costs about its matrix's entries + _SOLVE.
-_SETTLING_WORK, _WIDENING_WORK, _SOLVE = 8e6, 3e5, 3000
+_SETTLING_WORK, _WIDENING_WORK, _SOLVE = 8e6, 4.5e5, 3000
 _LEAST_SOLVES = 50
 
 

@@ -106,7 +106,7 @@ def test_marginals_are_the_same_in_other_units(model, draw, unit, money):
 @pytest.mark.parametrize(
     ("rows", "sides", "reach"), [(50, 9, 50), (900, 9, 900), (900, 300, 900), (900, 300, 1)]
 )
-def test_a_basis_solves_alike_whether_dense_sparse_or_one_long_chain(rows, sides, reach):
+def test_a_basis_solves_alike_whatever_its_size_and_shape(rows, sides, reach):
     random = np.random.default_rng(0)
     parents = np.maximum(np.arange(1, rows) - random.integers(1, reach + 1, rows - 1), 0)
     tree = sparse.eye_array(rows) - sparse.coo_array(
