@@ -8,23 +8,28 @@ annealing and our own branching take turns until time is up.
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
 from ...core.inputs import Inputs
-from ...solver.linear import solve_linear, solve_program
-from ...solver.program import Floats, Infeasible, compile_model
+from ...solver.linear import solve_linear
+from ...solver.linear import solve_program as solve_program
+from ...solver.program import Floats, Infeasible
+from ...solver.program import compile_model as compile_model
 from ...solver.search import Search
 from ..arcs import Network, build_network
 from ..model import TUNING, state_model
 from ..report import plan_of, report
 from .annealing import Annealing
-from .branching import Tree, decide_by_price
-from .knapsacks import Knapsacks, as_placed, pack
+from .branching import Tree
+from .branching import decide_by_price as decide_by_price
+from .finishing import finish_with_engine, undecided_arcs
+from .knapsacks import Knapsacks as Knapsacks
+from .knapsacks import as_placed, pack
 from .products import Costing
-from .relaxation import Relaxation, Relaxed
+from .relaxation import Relaxation
+from .relaxation import Relaxed as Relaxed
 from .rounding import dive, round_orders
 
 # The numbers of arcs that an engine solves at once, and that it can branch on to some purpose.
@@ -83,12 +88,11 @@ def search_large(inputs: Inputs, network: Network, search: Search, arcs_to_branc
         annealing.run(effort, stop)
         search.flush()
         close = root.bound > (1 - _NEARLY_SETTLED) * costing.best_cost
-        if turn == 0 and _undecided_arcs(packed, root, costing) <= arcs_to_branch_on * (
-            _LARGER if close else 1
-        ):
-            annealing.run(2 * effort, stop)
+        if turn == 0 and undecided_arcs(root, costing) <= arcs_to_branch_on * (_LARGER if close else 1):
+            for _ in range(3):  # The better the start, the smaller the engine's tree.
+                annealing.run(2 * effort, stop)
             if not stop():
-                _finish_with_engine(inputs, network, search, root, costing)
+                finish_with_engine(inputs, network, search, root, costing)
             return
         # A split costs about as much as this many solves of a product, so branching gets half of the time or,
         # where it is slowest and gains least, a good deal less.
@@ -103,30 +107,6 @@ def search_large(inputs: Inputs, network: Network, search: Search, arcs_to_branc
             enough(tree.bound)
             return
         effort = int(1.6 * effort)
-
-
-def _undecided_arcs(packed: Knapsacks, root: Relaxed, costing: Costing) -> int:
-    _, allowed, _ = decide_by_price(root, packed.free, packed.useful, costing.best_cost)
-    return int(allowed[packed.knapsack_order[packed.knapsack]].sum())
-
-
-def _finish_with_engine(
-    inputs: Inputs, network: Network, search: Search, root: Relaxed, costing: Costing
-) -> None:
-    """Solve the model without the orders that no plan as good as ours can have, starting from ours."""
-    packed = costing.packed
-    search.flush()
-    with search.step("build"):
-        forced, allowed, _ = decide_by_price(root, packed.free, packed.useful, costing.best_cost * (1 + 1e-7))
-        kept = np.sort(packed.arc[allowed[packed.knapsack_order[packed.knapsack]]])
-        model = state_model(replace(network, arcs=network.arcs.iloc[kept].reset_index(drop=True)))
-        for (supplier, period), variable in model.order.items():
-            order = supplier * packed.periods + period
-            variable.set_value(int(order in costing.best))
-            variable.setlb(int(forced[order]))
-        compiled = compile_model(model)
-    start = np.array([variable.value for variable in compiled.variables], dtype=float)
-    solve_program(compiled.program, search, compiled.reporting(lambda: report(inputs, model)), TUNING, start)
 
 
 def _refuse_unserved(inputs: Inputs, network: Network) -> None:
