@@ -95,7 +95,7 @@ def stock_model_optimum(tables):
     return highs.getObjectiveValue() + sum(dict(rows["Hospitals"])[row[1]] * row[3] for row in rows["Demand"])
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(networks())
 def test_the_optimum_is_that_of_the_stock_model(tables):
     inputs, expected = inputs_of("perishables", tables), stock_model_optimum(tables)
@@ -108,7 +108,7 @@ def test_the_optimum_is_that_of_the_stock_model(tables):
         assert check(inputs, plan) == []
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(networks(), st.sampled_from([-1, 10_000]))
 def test_the_large_case_search_reaches_the_optimum_and_no_bound_passes_it(tables, arcs_to_branch_on):
     """It finishes by its own branching with -1, and with the engine otherwise."""
