@@ -1,8 +1,9 @@
 """Each batch plant case, solved by Planbook on GLPK and by SCIP.
 
 SCIP is given the same model in logarithms, with its nonlinear terms as they are, the same gap, and the cost
-of Planbook's first rough design as a ceiling. Its time leaves out stating the model, and Planbook's does not,
-although it leaves out Sensitivity. SCIP needs the `benchmark` extra; without it the SCIP columns are empty.
+of Planbook's first rough design as a ceiling. Its objective is not repaired, so it may be low by its
+tolerance times that ceiling. Its time leaves out stating the model; Planbook's leaves out only Sensitivity.
+Without the `benchmark` extra, the SCIP columns are empty.
 
     python -m benchmarks.batch_plant [--small] [--cases FOLDER] [--time-limit SECONDS] [CASE ...]
 """

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
+from time import process_time
 
 import numpy as np
 from scipy import sparse
@@ -26,7 +28,7 @@ _COST_SCALE = 100.0
 _PURGE_EVERY = 8
 _MOST_IDLE = 10
 _MOST_ROUNDS = 200
-_PATIENCE = 3.0
+_PATIENCE = 0.2
 
 
 class OutOfTime(Exception):
@@ -138,25 +140,30 @@ class Relaxation:
             self._engine.add_rows(sparse.vstack(self._rows), -inf, self._limits)
 
     def _solve_lp(self) -> Solution:
+        """GLPK can circle for ever on a badly conditioned basis, which a fresh start cures."""
+        patience = _PATIENCE * max(len(self._limits) / 500, 1) ** 2
         for tuning in (None, *TUNINGS):
-            if not (seconds := self._remaining()):
-                raise OutOfTime
             if tuning:
                 self._open(tuning)
-            # GLPK can circle for ever on a badly conditioned basis, which a fresh start cures.
-            patience = inf if tuning is TUNINGS[-1] else _PATIENCE * max(len(self._limits) / 1000, 1) ** 2
-            try:
-                solution = self._engine.solve_lp(min(seconds, patience))
-            except SolverFailure:
-                continue
-            if solution.outcome in ("optimal", "infeasible"):
-                self.solves += 1
-                if solution.outcome == "optimal":
-                    self._last_used[self._engine.duals()[len(self._equal_to) :] != 0] = self.solves
-                return solution
-        if not self._remaining():
-            raise OutOfTime
+            with suppress(SolverFailure):
+                if solution := self._solve_within(patience):
+                    self.solves += 1
+                    if solution.outcome == "optimal":
+                        self._last_used[self._engine.duals()[len(self._equal_to) :] != 0] = self.solves
+                    return solution
+            patience *= 2
         raise SolverFailure("an LP of the batch plant could not be solved")
+
+    def _solve_within(self, patience: float) -> Solution | None:
+        """Patience is counted in processor time, so that a busy machine does not pass for a stuck engine."""
+        started = process_time()
+        while process_time() - started < patience:
+            if not (seconds := self._remaining()):
+                raise OutOfTime
+            solution = self._engine.solve_lp(min(seconds, 2 * patience))
+            if solution.outcome in ("optimal", "infeasible"):
+                return solution
+        return None
 
     def _cut(self, values: Floats, tolerance: float) -> bool:
         """Add the rows and tangents that the point breaks, and say whether there were any."""
