@@ -36,7 +36,6 @@ _REGION_ROWS = 900
 _REGION_PERIODS = 14
 _REGION_SITES = 4
 _MOST_ROWS_WHOLE = 2000
-_MOST_ROWS_UNTIMETABLED = 2000
 _TRIALS_IN_A_REGION = 300
 _GENEROUS = 0.1
 
@@ -85,7 +84,7 @@ class Improver:
         """Try for a first plan. Raises Infeasible where even the LP without routes has no solution."""
         network, noise = self.network, np.random.default_rng(self._random.randrange(2**32))
         self._starts += 1
-        large = len(network.stores) * network.periods > _MOST_ROWS_UNTIMETABLED
+        large = len(network.stores) * network.periods > _MOST_ROWS_WHOLE
         for interval in _INTERVALS if large and self._starts == 1 else ():
             if fixed := timetable(network, self.limits, interval):
                 scaling = SlopeScaling(network, self.limits, self.router, self.solver, fixed)

@@ -98,7 +98,6 @@ def test_every_plan_that_the_annealing_stands_at_passes_the_check(in_regions, mo
         for name, value in {"ROWS": 1, "PERIODS": 2, "SITES": 1}.items():
             monkeypatch.setattr(improve, f"_REGION_{name}", value)
         monkeypatch.setattr(improve, "_MOST_ROWS_WHOLE", 0)
-        monkeypatch.setattr(improve, "_MOST_ROWS_UNTIMETABLED", 0)
     inputs_with_plans, begun = with_a_plan(range(45)), 0
     for inputs, optimum in inputs_with_plans:
         network = build_network(inputs)
