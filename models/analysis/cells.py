@@ -89,7 +89,7 @@ def entries_of(act: Act) -> tuple[Positions, Positions, Floats]:
 
 def _allowed(inputs: Inputs, lever: Lever, count: int) -> tuple[Floats, Floats]:
     """The range in which the input stays valid, as a minimum stays below its maximum."""
-    least, most = np.zeros(count) + lever.least, np.full(count, np.inf)
+    least, most = np.zeros(count) + np.asarray(lever.least, dtype=float), np.full(count, np.inf)
     for column in columns_of(inputs, lever.table):
         if isinstance(column, Number) and column.not_above:
             if column.name == lever.column:

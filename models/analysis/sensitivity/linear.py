@@ -105,7 +105,8 @@ def _directions(cells: Cells, chosen: Positions, lanes: Positions) -> _Direction
     # Limits and lanes take turns, so that both get their share of the solves.
     order = np.argsort(np.append(np.arange(len(chosen)), 2 * np.arange(count)), kind="stable")
     seen: dict[tuple[bytes, ...], int] = {}
-    of, first = np.zeros(len(order), np.intp), []
+    first: list[int] = []
+    of = np.zeros(len(order), np.intp)
     for asker in order.tolist():
         key = tuple(
             part[matrix.indptr[asker] : matrix.indptr[asker + 1]].tobytes()

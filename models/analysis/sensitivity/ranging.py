@@ -81,7 +81,8 @@ class Ranging:
         reduced = self._costs - self._whole.T @ duals
         terms = np.abs(self._costs) + abs(self._whole).T @ np.abs(duals)
         money = np.median(np.abs(self._costs * self._units)[self._costs != 0]) if self._costs.any() else 0.0
-        reduced[np.abs(reduced) <= 1e-11 * terms + 1e-12 * money / self._units] = 0.0
+        self._trifle = 1e-11 * money
+        reduced[np.abs(reduced) <= 1e-14 * terms + self._trifle / self._units] = 0.0
         reduced[self._basic] = 0.0
         below, above = self._gaps.reshape(2, -1)
         resting = np.minimum(below, above) == 0
@@ -107,8 +108,8 @@ class Ranging:
     def by_basis(self, lower: sparse.csc_array, upper: sparse.csc_array, watch: Positions) -> Slopes:
         pushed = self._pushed(lower, upper)
         slope = pushed.T @ self.reduced
-        slope[np.abs(slope) <= 1e-11 * (abs(pushed).T @ np.abs(self.reduced))] = 0.0
         steps = usual_steps(lower, upper, self._units)
+        slope[np.abs(slope) <= 1e-14 * (abs(pushed).T @ np.abs(self.reduced)) + self._trifle / steps] = 0.0
         moves = pushed + self._following(pushed, steps)
         rates = sparse.vstack([moves - lower, upper - moves])
         reach = self._reach(rates, steps, self._gaps)
@@ -210,7 +211,8 @@ class Ranging:
         rates[np.abs(rates) * step <= _NOISE * units] = 0.0
         # The engine has kept the binding bounds, to within its tolerance.
         rates[(gaps == 0) & (rates < 0)] = 0.0
-        return _Path(slope if abs(slope) > 1e-11 * (np.abs(self._costs) @ np.abs(move)) else 0.0, rates)
+        noise = 1e-14 * (np.abs(self._costs) @ np.abs(move)) + self._trifle / step
+        return _Path(slope if abs(slope) > noise else 0.0, rates)
 
 
 def _length(gaps: Floats, rates: Floats) -> float:
