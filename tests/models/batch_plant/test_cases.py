@@ -14,13 +14,16 @@ def some(*names):
     return [case for case in CASES if case.id in (*names, "absent")]
 
 
+@pytest.mark.parametrize("solver", ["glpk", "highs"])
 @pytest.mark.parametrize("case", CASES)
-def test_a_reference_case_gives_its_answer_within_its_horizon(case, tmp_path):
-    result = assert_case(case, "csv", tmp_path)
+def test_a_reference_case_gives_its_answer_within_its_horizon(case, solver):
+    reading = read_source(case.folder)
+    result = solve_reading(reading, time_limit=180, solver=solver, answers=False)
+    assert result.status == case.status, result.message
     if result.has_plan:
-        assert result.figures["Hours used"] <= read_source(case.folder).inputs.settings["Horizon"] * (
-            1 + 2e-12
-        )
+        assert result.objective == pytest.approx(case.objective, rel=1e-4)
+        assert result.bound <= case.objective * (1 + 1e-6)
+        assert result.figures["Hours used"] <= reading.inputs.settings["Horizon"] * (1 + 2e-12)
 
 
 @pytest.mark.parametrize(
@@ -28,13 +31,6 @@ def test_a_reference_case_gives_its_answer_within_its_horizon(case, tmp_path):
 )
 def test_a_workbook_gives_the_same_answer(case, tmp_path):
     assert_case(case, "workbook", tmp_path)
-
-
-@pytest.mark.parametrize("case", CASES)
-def test_highs_gives_the_same_answer(case):
-    result = solve_reading(read_source(case.folder), time_limit=180, solver="highs", answers=False)
-    assert (result.status, result.objective) == (case.status, pytest.approx(case.objective, rel=1e-4))
-    assert not result.has_plan or result.bound <= case.objective * (1 + 1e-6)
 
 
 @pytest.mark.parametrize(
