@@ -86,7 +86,6 @@ MODEL = Model(
             ],
         ),
         Table("Programme", "Weeks across.", keys=[Label("Site"), Label("Flow")], matrix=True),
-        Table("Repairs", "What to change.", values=[Label("Rule"), Number("Change")], optional=True),
     ],
     figures=[
         Money("Revenue", "What is sold."),

@@ -107,6 +107,7 @@ def test_an_optional_result_that_the_plan_lacks_is_only_emptied():
         "Summary",
         "Cover",
         "Programme",
+        "Sensitivity",
         "Problems",
         "Chart data",
     ]
@@ -116,9 +117,9 @@ def test_an_optional_result_that_the_plan_lacks_is_only_emptied():
 
 def test_a_failure_replaces_only_problems_and_marks_the_rest_out_of_date():
     update = result_update(MODEL, Result.invalid(MODEL.name, [ERROR]), NOON)
-    assert [sheet.name for sheet in update.sheets + update.if_present] == ["Problems"]
+    assert [sheet.name for sheet in update.sheets + update.if_present] == ["Problems", "Repairs"]
     patches = {patch.sheet: patch for patch in update.patches}
-    assert list(patches) == ["Summary", "Cover", "Programme", "Repairs", "Chart data"]
+    assert list(patches) == ["Summary", "Cover", "Programme", "Sensitivity", "Chart data"]
     assert all("out of date" in text_of(patch).lower() for patch in update.patches)
     assert str(ERROR) in text_of(patches["Summary"])
     assert str(ERROR) in text_of(patches["Summary"].otherwise)
@@ -127,7 +128,7 @@ def test_a_failure_replaces_only_problems_and_marks_the_rest_out_of_date():
 def test_a_patch_lands_on_cells_of_the_same_span_and_spares_the_figures():
     patches = result_update(MODEL, Result.invalid(MODEL.name, [ERROR]), NOON).patches
     for sheets in (new_workbook(MODEL, None), result_update(MODEL, showcase.result(), NOON).sheets):
-        for patch in (patch for patch in patches if patch.sheet != "Repairs"):
+        for patch in patches:
             before = {
                 (cell.row, cell.column, cell.span): cell.value for cell in named(sheets, patch.sheet).cells
             }
@@ -144,9 +145,9 @@ def test_a_long_reason_is_cut_in_the_banner_and_whole_in_problems():
 
 
 def test_a_failure_writes_the_tables_that_it_has():
-    repairs = pd.DataFrame({"Rule": ["Capacity"], "Change": [5.0]})
+    repairs = pd.DataFrame({"Value": [4.0], "Suggested": [5.0], "Cell": ["Plants!B7"]})
     update = result_update(MODEL, Result(MODEL.name, "infeasible", tables={"Repairs": repairs}), NOON)
-    assert named(update.sheets, "Repairs").grids[0].rows == [("Capacity", 5)]
+    assert named(update.sheets, "Repairs").grids[0].rows == [(4, 5, "Plants!B7")]
     assert "Repairs" not in [patch.sheet for patch in update.patches]
 
 

@@ -24,7 +24,15 @@ def test_the_sheets_come_in_the_order_of_use_and_only_results_are_marked():
     sheets = new_workbook(find_model("perishables"), None)
     results = [sheet.name for sheet in sheets if sheet.result]
     assert [sheet.name for sheet in sheets[:3]] == ["Start", "Settings", "Suppliers"]
-    assert results == ["Summary", "Orders", "Deliveries", "Stock plan", "Problems", "Chart data"]
+    assert results == [
+        "Summary",
+        "Orders",
+        "Deliveries",
+        "Stock plan",
+        "Sensitivity",
+        "Problems",
+        "Chart data",
+    ]
     assert len({(sheet.result, sheet.tab_colour) for sheet in sheets[1:]}) == 2
     assert named(sheets, "Orders").tab_colour != named(sheets, "Demand").tab_colour
     assert named(sheets, "Opening stock").grids[0].name == "Opening_stock"
