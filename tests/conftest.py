@@ -1,5 +1,7 @@
 import os
 import shutil
+import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -21,8 +23,10 @@ NEEDS = {
     "shared": (SHARED.is_dir(), "the reference cases in ../shared are absent"),
     "libreoffice": (shutil.which("soffice"), "LibreOffice is not installed"),
     "office": (
-        all(map(shutil.which, ["soffice", "Xvfb", "xdotool"])),
-        "LibreOffice, Xvfb or xdotool is not installed",
+        all(map(shutil.which, ["soffice", "Xvfb", "xdotool"]))
+        and Path("/usr/lib/python3/dist-packages/uno.py").exists()
+        and Path("/usr/bin/python3").resolve().name == f"python3.{sys.version_info.minor}",
+        "LibreOffice, Xvfb, xdotool, or Debian's python3-uno for this version of Python is not installed",
     ),
     "postgres": (os.environ.get("PLANBOOK_TEST_POSTGRES"), "PLANBOOK_TEST_POSTGRES names no server"),
 }
