@@ -1,7 +1,5 @@
 """Every row of Sensitivity, against solving again."""
 
-import os
-
 import pytest
 
 from planbook.addin.files.source import read_source
@@ -11,7 +9,7 @@ from planbook.models.batch_plant.search import resized
 from tests.models.analysis.answers import DRAWS, best_with_decisions, edited, feasible, inside, sensitivity
 from tests.support import EXAMPLES, solved_plan
 
-SEEDS = range(*map(int, os.environ.get("SEEDS", "0,2").split(",")))
+SEEDS = range(3)
 
 
 def assert_every_row(inputs, plan, solver="glpk"):
