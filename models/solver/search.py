@@ -22,7 +22,7 @@ class Bound:
 
 @dataclass(frozen=True)
 class Built:
-    """A linear model as a search stated it, with each column's usual amount. Sensitivity need not build it."""
+    """A linear model as a search stated it, with each column's usual amount, kept for Sensitivity."""
 
     model: Any
     compiled: Compiled
