@@ -46,7 +46,6 @@ class Tuning:
     simplex: Literal["primal", "dual", "by change"] = "dual"
     presolve: bool = False
     scale: bool = True
-    long_steps: bool = False
     branching: Literal["pseudocost", "penalty", "fractional", "first", "last"] = "pseudocost"
     backtracking: Literal["bound", "projection", "depth", "breadth"] = "bound"
     cuts: tuple[Literal["mir", "gomory", "cover", "clique"], ...] = ()
