@@ -42,7 +42,7 @@ def measure_planbook(session: Session, key: Key, case: Case, limit: float) -> Me
     if result["status"] in ("error", "invalid"):
         errors = [problem["message"] for problem in result["problems"] if problem["severity"] == "error"]
         return Measurement.of(key, FAILED, " ".join([result["message"], *errors[:1]]))
-    steps, search = result["timings"], result["seconds"]
+    steps, search = result["timings"], result["seconds"] + result["timings"]["answers"]
     before_search = run.seconds - search - steps["check"] - steps["write"]
     return replace(
         Measurement.of(key, result["status"]),

@@ -66,11 +66,13 @@ def conclude(inputs: Inputs, options: Options, watched: Watched) -> Result:
             name, "no-plan", message, bound=watched.bound, problems=[Problem.error(message + advice)]
         )
     steps = dict(ending.timings) if ending else {}
-    steps["solve"] = watched.seconds - sum(steps.values())
+    seconds = watched.search_seconds or watched.seconds
+    steps["solve"] = max(seconds - sum(steps.values()), 0.0)
+    steps["answers"] = watched.seconds - seconds
     steps |= {"start": watched.start_seconds, "check": time.monotonic() - before}
     if watched.first_plan_seconds is not None:
         steps["first plan"] = watched.first_plan_seconds
-    result.seconds = round(watched.seconds, 3)
+    result.seconds = round(seconds, 3)
     result.timings = {step: round(seconds, 4) for step, seconds in steps.items()}
     return result
 

@@ -58,6 +58,7 @@ class Watched:
     failure: Failed | None = None
     stopped: bool = False
     seconds: float = 0.0
+    search_seconds: float | None = None
     start_seconds: float = 0.0
     first_plan_seconds: float | None = None
 
@@ -126,7 +127,7 @@ def _follow(
         elif isinstance(message, Bound):
             watched.bound = message.value
         elif isinstance(message, Ending):
-            watched.value = message
+            watched.value, watched.search_seconds = message, seconds
         elif isinstance(message, Answer):
             watched.answer = message
         elif ending and message is None:

@@ -45,9 +45,8 @@ def solve_job(channel: Channel, inputs: Inputs, options: Options, answers: bool 
         ending = Ending(search.timings, infeasible=True, reason=str(proof))
     if answers and (plan or ending.infeasible):
         channel.send(ending)
-        with search.step("answers"):
-            for answer in _answers(inputs, search, plan):
-                channel.send(answer)
+        for answer in _answers(inputs, search, plan):
+            channel.send(answer)
     return ending
 
 
