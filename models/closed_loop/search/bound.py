@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from ...solver.engine import OnBound, Tuning, open_engine
+from ...solver.engine import OnBound, SolverFailure, Tuning, open_engine
 from ...solver.program import Infeasible
 from ..network import Floats, Network
 from ..routes import can_list, count_routes, list_routes
@@ -72,7 +72,10 @@ class Relaxation:
         cuts = Cuts(self.skeleton)
         rounds, previous, priced = _MOST_CUT_ROUNDS, -np.inf, 0
         while (seconds := deadline - time.monotonic()) > 0:
-            solution = self.engine.solve_lp(seconds)
+            try:
+                solution = self.engine.solve_lp(seconds)
+            except SolverFailure:  # The bounds so far stand, and the plan does not need more.
+                return
             if solution.outcome == "infeasible":
                 raise Infeasible
             if solution.bound is None or solution.values is None:

@@ -10,12 +10,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..network import DROP, NOTHING, Flags, Floats, Route
+from ..network import Flags, Floats, Route
 from ..routes import RouteList
 from ..schedule import Trip
 from .flows import Flows, Trial
 from .matrix import values_at
-from .pricing import Prices, best_loads, promising_routes
+from .pricing import Prices, best_loads, promising_routes, site_prices
 
 _T = TypeVar("_T")
 _MOST_DRAWN = 6
@@ -396,7 +396,12 @@ class Moves:
 
     def _send_priced(self, fleet: int, plant: int, period: int, least_gain: float) -> None:
         """Add one of the routes that the LP's duals favour."""
-        prices = self._prices.get((plant, period)) or self._price(plant, period)
+        if (plant, period) not in self._prices:
+            limits, sites = self._flows.limits, self._flows.region.sites
+            self._prices[plant, period] = site_prices(
+                self._network, limits, sites, self._worth, plant, period
+            )
+        prices = self._prices[plant, period]
         routes = self._lists.get((fleet, plant))
         if routes is None:
             routes = promising_routes(
@@ -411,24 +416,3 @@ class Moves:
             ]:
                 self._restop(other, without=route.stops)
         self._drive(route, period)
-
-    def _price(self, plant: int, period: int) -> Prices:
-        """Each site's items as one load, at the average worth of those that gain by moving."""
-        network, limits = self._network, self._flows.limits
-        stores, activities = network.stores, network.activities
-        worth = self._worth[:, period].copy()
-        bought = np.flatnonzero(~self._at_plant)
-        price = activities.unit_cost + activities.setup_cost / np.maximum(limits.largest, 1e-9)
-        worth[network.store_at[activities.site[bought], activities.item[bought]]] = price[bought]
-        served = np.flatnonzero((stores.action != NOTHING) & self._flows.region.sites[stores.site])
-        gain = worth[served] - worth[network.store_at[plant, stores.item[served]]]
-        gain *= np.where(stores.action[served] == DROP, 1.0, -1.0)
-        usual = 2 * (stores.demand + stores.supply)[served].mean(axis=1)
-        room = np.minimum(limits.room[served, period], np.where(stores.at_source[served], np.inf, usual)) * (
-            gain > 0
-        )
-        total, amount = np.zeros((2, len(network.sites) + 1, 2))
-        np.add.at(total, (stores.site[served], stores.action[served]), gain * room)
-        np.add.at(amount, (stores.site[served], stores.action[served]), room)
-        self._prices[plant, period] = Prices(total / np.maximum(amount, 1e-9), np.zeros(len(total)), amount)
-        return self._prices[plant, period]

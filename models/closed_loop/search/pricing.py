@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..network import Fleet, Floats, Ints, Network
+from ..network import DROP, NOTHING, Flags, Fleet, Floats, Ints, Network
 from ..routes import RouteList
+from .limits import Limits
 
 _BEAM = 12
 
@@ -22,6 +23,26 @@ class Prices:
     unit: Floats
     visit: Floats
     room: Floats
+
+
+def site_prices(
+    network: Network, limits: Limits, inside: Flags, worth: Floats, plant: int, period: int
+) -> Prices:
+    """From the worth of a unit by store and period: each site's items as one load, at their average gain."""
+    stores, activities, worth = network.stores, network.activities, worth[:, period].copy()
+    # The duals say nothing of a source that no truck visits.
+    bought = np.flatnonzero(network.kinds[activities.item] == "material")
+    price = activities.unit_cost + activities.setup_cost / np.maximum(limits.largest, 1e-9)
+    worth[network.store_at[activities.site[bought], activities.item[bought]]] = price[bought]
+    served = np.flatnonzero((stores.action != NOTHING) & inside[stores.site])
+    gain = worth[served] - worth[network.store_at[plant, stores.item[served]]]
+    gain *= np.where(stores.action[served] == DROP, 1.0, -1.0)
+    usual = np.where(stores.at_source, np.inf, 2 * (stores.demand + stores.supply).mean(axis=1))
+    room = np.minimum(limits.room[served, period], usual[served]) * (gain > 0)
+    total, amount = np.zeros((2, len(network.sites) + 1, 2))
+    np.add.at(total, (stores.site[served], stores.action[served]), gain * room)
+    np.add.at(amount, (stores.site[served], stores.action[served]), room)
+    return Prices(total / np.maximum(amount, 1e-9), np.zeros(len(total)), amount)
 
 
 def best_loads(fleet: Fleet, stops: Ints, prices: Prices) -> tuple[Floats, Floats]:

@@ -105,7 +105,7 @@ class Slots:
 
     def moved(self, values: Floats) -> list[list[float]]:
         """The drop and the pickup of each call, by its number."""
-        totals = np.bincount(self._load_of, values[self._first_column :], 2 * self._calls)
+        totals: np.ndarray = np.bincount(self._load_of, values[self._first_column :], 2 * self._calls)
         return list(totals.reshape(-1, 2).tolist())
 
     def _place(self, trucks: dict[Trip, int]) -> dict[Trip, _Slot]:
