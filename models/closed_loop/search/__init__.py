@@ -20,8 +20,9 @@ from .partner import Cooling, Partner
 from .units import Restated, restate
 
 # In routes × periods, and activities × periods.
-_MOST_TRIPS_TO_BRANCH_ON = 3200
+_MOST_TRIPS_TO_BRANCH_ON = 1200
 _MOST_SETUPS_TO_BRANCH_ON = 150
+_MOST_TRIPS_BRANCHED_AT_ONCE = 150
 _MOST_TRIPS_AS_A_LAST_RESORT = 20_000
 _SECONDS_ALONE = 4.0
 _STARTS = 3
@@ -70,7 +71,9 @@ class _Run:
 
     def prove_small(self) -> None:
         self.all_routes_used = True
-        if self.improver.begin(self.deadline):
+        # The smallest get a plan, or a proof of none, sooner from branching than from more starts.
+        starts = _STARTS if self.trips > _MOST_TRIPS_BRANCHED_AT_ONCE else 1
+        if any(self.improver.begin(self.deadline) for _ in range(starts)):
             self.search.flush()
             self.cool_down(min(20 + 2 * (self.trips + self.setups), 600))
         if self.branch():
