@@ -57,7 +57,8 @@ def measure_planbook(session: Session, key: Key, case: Case, limit: float) -> Me
         start=before_search - steps["read"],
         read=steps["read"],
         build=steps.get("build"),
-        solve=search - steps.get("build", 0),
+        solve=result["seconds"] - steps.get("build", 0),
+        answers=steps["answers"],
         check=steps["check"],
         write=steps["write"],
     )

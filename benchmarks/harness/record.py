@@ -57,6 +57,7 @@ class Measurement(Key):
     read: float | None = None
     build: float | None = None
     solve: float | None = None
+    answers: float | None = None
     check: float | None = None
     write: float | None = None
     variables: float | None = None

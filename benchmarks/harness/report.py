@@ -14,7 +14,7 @@ from .record import FAILED, PLANBOOK, Measurement, Record
 from .targets import contradictions, verdicts
 from .topics import TOPIC
 
-_STEPS = ("start", "read", "build", "solve", "check", "write")
+_STEPS = ("start", "read", "build", "solve", "answers", "check", "write")
 _NONE = "–"
 
 
