@@ -62,7 +62,7 @@ class Relaxation:
         placed = self.forced | (net_cost < 0)
         served = np.bincount(self.need[earning], taken * placed[self.order[earning]], len(prices))
         bound = float(packed.constant + prices.sum() + net_cost[placed].sum())
-        return Relaxed(bound, prices, net_cost, placed.astype(float), 1.0 - served)
+        return Relaxed(bound, prices, net_cost, placed.astype(float), (1 - served).astype(float, copy=False))
 
     def climb(self, prices: Floats, target: float, steps: int, enough: Callable[[float], bool]) -> Relaxed:
         """Raise the bound towards `target`, the cost of a plan, for so many steps or until `enough`."""
