@@ -13,6 +13,7 @@ from ...models.analysis.comparison import COMPARISON, Comparison, comparison_fra
 from ...models.analysis.runner import OnHeadway
 from ...models.core.inputs import Reading
 from ...models.core.log import failure_result
+from ...models.core.options import refuse_bad_flags
 from ...models.core.problem import Refused
 from ...models.core.result import Result
 from ...templates.comparison import comparison_update
@@ -39,6 +40,7 @@ def compare_source(
 ) -> Comparison:
     """Bad input and failures come back as the comparison's `failure`, never as exceptions."""
     try:
+        refuse_bad_flags(time_limit, gap, solver)
         before, reading = read_for_run(source, output)
     except Refused as refusal:
         return Comparison.failed(Result.invalid(None, refusal.problems))

@@ -12,6 +12,7 @@ from pathlib import Path
 from ...models.core.declaration import REPAIRS
 from ...models.core.inputs import Reading
 from ...models.core.log import failure_result
+from ...models.core.options import refuse_bad_flags
 from ...models.core.problem import Problem, Refused
 from ...models.core.result import Result
 from ...models.core.run import solve_reading
@@ -38,6 +39,7 @@ def solve_source(
     """Bad input and failures come back as statuses, never as exceptions."""
     started = time.monotonic()
     try:
+        refuse_bad_flags(time_limit, gap, solver)
         before, reading = read_for_run(source, output)
     except Refused as refusal:
         return Result.invalid(None, refusal.problems)

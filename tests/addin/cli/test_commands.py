@@ -47,7 +47,8 @@ def test_demo_solves_a_new_workbook_each_time_and_runs_no_code_from_the_folder(t
     (tmp_path / "planbook-demo.xlsx").write_bytes(b"mine")
     (tmp_path / "swiglpk.py").write_text("raise SystemExit(9)", encoding="utf-8")
     done = planbook("demo", cwd=tmp_path)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0
+    assert all(line.startswith("Solving: ") for line in done.stderr.splitlines())
     assert "14,400.00" in done.stdout
     assert "Open planbook-demo-2.xlsx" in done.stdout
     assert (tmp_path / "planbook-demo.xlsx").read_bytes() == b"mine"
@@ -150,6 +151,14 @@ def test_a_mistake_gets_a_sentence(run, arguments, says):
     code, printed = run(*arguments)
     assert code == 2
     assert says in printed
+
+
+@pytest.mark.parametrize("command", ["solve", "compare"])
+def test_a_mistake_in_a_flag_leaves_the_workbook_alone(run, tmp_path, command):
+    run("new", "perishables", "--example", "four-scenarios")
+    before = (tmp_path / "perishables.xlsx").read_bytes()
+    assert run(command, "perishables.xlsx", "--gap", "5")[0] == 2
+    assert (tmp_path / "perishables.xlsx").read_bytes() == before
 
 
 def test_a_mistake_in_a_flag_still_gives_json(run):
