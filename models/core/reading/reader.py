@@ -86,6 +86,10 @@ class _Source:
             raise too_many_cells()
         if header:
             self.headers[table.name] = header
+        elif home.sheet.is_file and not faults.problems and (table.optional or table.may_be_empty):
+            # A failed export leaves such a file, and without its limits the plan would look fine.
+            message = f"{table.name} is empty, without even a header, and is read as having no rows."
+            faults.problems.append(Problem.warning(message, Place(faults.sheet)))
         return header
 
     def settings(self, model: Model | None) -> SettingsSheet:

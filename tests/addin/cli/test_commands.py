@@ -82,6 +82,12 @@ def test_check_lists_every_error_with_its_cell(run, data):
     assert 'Did you mean "Hospital 1"?' in run("check", data)[1]
 
 
+def test_an_optional_file_left_empty_by_a_failed_export_gets_a_warning(run, data):
+    (data / "capacities.csv").write_bytes(b"")
+    problems = run("check", data, "--json")[1]["problems"]
+    assert [(problem["severity"], problem["sheet"]) for problem in problems] == [("warning", "Capacities")]
+
+
 def test_flags_win_over_cells(run, data):
     replace_in(data / "settings.csv", "Shrinkage", "Time limit,0.000001\nShrinkage")
     assert run("solve", data, "--time-limit", "60")[0] == 0
