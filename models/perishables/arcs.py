@@ -1,132 +1,89 @@
-"""The network that the model is stated on: every way to meet a period's demand for a product."""
+"""Building the network's arcs from valid tables."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
-from scipy import sparse
 
 from ..core.arrays import Floats, Mask, Positions
 from ..core.inputs import Inputs
 from ..core.rows import ABSENT, totals
 from ..limits.limit import Limit, groups_in
-from ..limits.matrix import LimitRows
 from ..limits.reading import read_limits
-from .tables import OPENING_STOCK
+from .conditions import first_floor, keeping_of, selling_of, tiers_of
+from .network import FROM_STOCK, SURPLUS, UNMET, ArcNetwork, limit_rows, repeat_rows
+from .tables import ON_ORDER, OPENING_STOCK
 
-FROM_STOCK = -1
-SURPLUS = -1
 # Stock of which less than this share survives counts as expired: no solver could weigh it against the rest.
 LEAST_SURVIVING = 1e-9
-
-
-@dataclass(frozen=True)
-class ArcNetwork:
-    """Products, suppliers and periods are positions from 0, and hospitals are pooled.
-
-    `demand` is by product and period, and `capacity` by product and supplier. `need_of` and `capacity_of`
-    have the flat position there of each row of Demand and Capacities. `arcs` has each way to deliver a unit:
-
-    product, period    the demand that it serves; SURPLUS for what is bought only to reach a limit's Minimum
-    supplier, ordered  the order that it is bought in; FROM_STOCK and 0 for opening stock
-    lot                its row of Prices, or of Opening stock
-    life, price        that row's shelf life and price
-    bought             the units to buy for each one delivered
-    cost               price and holding for each unit delivered
-    most               that demand, or the largest surplus that can be of use
-    """
-
-    products: list[str]
-    suppliers: list[str]
-    demand: Floats
-    capacity: Floats
-    need_of: Positions
-    capacity_of: Positions
-    order_cost: Floats
-    opening: Floats
-    shipping: float
-    arcs: pd.DataFrame
-
-    def only(self, arcs: ArrayLike | slice) -> ArcNetwork:
-        """With some of the arcs, by position or by mask. They keep their labels."""
-        return replace(self, arcs=self.arcs.iloc[arcs])
-
-    @property
-    def live(self) -> Mask:
-        """The arcs that can carry something. The others show Sensitivity what raising a 0 is worth."""
-        product, supplier, lot = self.arcs[["product", "supplier", "lot"]].to_numpy().T
-        stocked, room = supplier == FROM_STOCK, self.capacity[product, supplier]
-        room[stocked] = self.opening[lot[stocked]]
-        return (self.arcs["most"].to_numpy() > 0) & (room > 0)
+_SORTED_BY = ["product", "supplier", "ordered", "period", "tier", "life"]
+_COLUMNS = [*_SORTED_BY, "lot", "arrives", "leaves", "listed", "price", "bought", "cost", "most"]
 
 
 def build_network(inputs: Inputs) -> ArcNetwork:
-    needs, stock, limits = inputs["Demand"], inputs[OPENING_STOCK], inputs["Capacities"]
-    prices, side_rules = inputs["Prices"], read_limits(inputs)
-    promised = _on_offer(prices, [one for one in side_rules if one.has_minimum])
-    named = [*needs["Product"].unique(), *stock["Product"], *prices["Product"][promised]]
-    products = pd.Index(named, dtype=object).unique()
+    limits = read_limits(inputs)
+    promised = _on_offer(inputs["Prices"], [one for one in limits if one.has_minimum])
+    network = _without_arcs(inputs, promised)
+    offers = _offers(inputs, network, limits, promised)
+    stocked = network.stocked.assign(supplier=FROM_STOCK, ordered=0, tier=ABSENT, listed=0.0, price=0.0)
+    arcs = _deliveries(network, offers, stocked)
+    kinds = [
+        arcs,
+        _shortages(network),
+        _stock_surplus(network, stocked),
+        _bought_surplus(inputs, network, offers, limits, arcs),
+    ]
+    arcs = pd.concat([arcs[_COLUMNS], *(one[_COLUMNS] for one in kinds[1:] if len(one))])
+    return replace(network, arcs=arcs.sort_values(_SORTED_BY, ignore_index=True))
+
+
+def _without_arcs(inputs: Inputs, promised: Mask) -> ArcNetwork:
+    needs, prices, limits, own = (inputs[name] for name in ("Demand", "Prices", "Capacities", "Products"))
+    stock = [inputs[OPENING_STOCK].assign(Period=1), inputs[ON_ORDER]]
+    held = {name: np.concatenate([one[name].to_numpy() for one in stock]) for name in stock[1]}
+    floored = (own["Safety stock"] > 0) & (own["Product"].map(first_floor(inputs)) < len(inputs.periods))
+    # Anything that a supplier sells may be bought to reach its Minimum order value.
+    filling = prices["Supplier"].map(inputs["Suppliers"].set_index("Supplier")["Minimum order value"]) > 0
+    bought = [*own["Product"][floored], *prices["Product"][promised | filling]]
+    products = pd.Index([*needs["Product"].unique(), *held["Product"], *bought], dtype=object).unique()
     suppliers = pd.Index(inputs["Suppliers"]["Supplier"])
     shape = len(products), len(inputs.periods)
     need_of = products.get_indexer(needs["Product"]) * shape[1] + needs["Period"].to_numpy() - 1
-    demand = totals(need_of, needs["Demand"].to_numpy(), shape[0] * shape[1]).reshape(shape)
-    capacity, product = (
-        np.full((len(products), len(suppliers)), np.inf),
-        products.get_indexer(limits["Product"]),
-    )
+    capacity = np.full((len(products), len(suppliers)), np.inf)
+    product = products.get_indexer(limits["Product"])
     capacity_of = np.where(
         product < 0, ABSENT, product * len(suppliers) + suppliers.get_indexer(limits["Supplier"])
     )
     capacity.flat[capacity_of[product >= 0]] = limits["Capacity"][product >= 0]
-    listed = np.isin(np.arange(demand.size), need_of).reshape(shape)
-
-    offers = _lots(prices, products, suppliers.get_indexer(prices["Supplier"]), prices["Price"])
-    in_store = _lots(stock, products, FROM_STOCK, 0.0)
-    # Such limits may make a dearer shelf life the better buy.
-    choosy = [
-        one
-        for one in side_rules
-        if "Shelf life" in (*one.where, *one.each) or (one.has_minimum and one.column == "Cost")
-    ]
-    offers["apart"] = np.where(_on_offer(prices, choosy)[offers["lot"]], offers["lot"], ABSENT)
-    arcs = _arcs(offers, in_store, listed, 1 - inputs.settings["Shrinkage"], inputs.settings["Holding cost"])
-    arcs["most"] = demand[arcs["product"], arcs["period"]]
-    if promised.any():
-        arcs = _with_surplus(inputs, side_rules, arcs, offers[promised[offers["lot"]]])
     shipping_cost = inputs["Hospitals"].set_index("Hospital")["Shipping cost"]
     return ArcNetwork(
         products=list(products),
         suppliers=list(suppliers),
-        demand=demand,
+        demand=totals(need_of, needs["Demand"].to_numpy(), shape[0] * shape[1]).reshape(shape),
         capacity=capacity,
         need_of=need_of,
         capacity_of=capacity_of,
-        order_cost=inputs["Suppliers"]["Order cost"].to_numpy(),
-        opening=stock["Quantity"].to_numpy(),
+        keeping=keeping_of(inputs, products),
+        selling=selling_of(inputs),
+        stocked=pd.DataFrame(
+            {
+                "product": products.get_indexer(held["Product"]),
+                "lot": np.arange(len(held["Product"])),
+                "arrives": held["Period"].astype(np.intp) - 1,
+                "life": held["Shelf life"].astype(float),
+                "quantity": held["Quantity"].astype(float),
+                "on_order": np.arange(len(held["Product"])) >= len(stock[0]),
+            }
+        ),
+        pack=prices["Pack size"].fillna(0.0).to_numpy(),
+        least=prices["Minimum quantity"].to_numpy(),
+        tiers=tiers_of(inputs),
         shipping=float((needs["Demand"] * needs["Hospital"].map(shipping_cost).astype(float)).sum()),
-        arcs=arcs,
+        arcs=pd.DataFrame(),
     )
-
-
-def order_amounts(inputs: Inputs, arcs: pd.DataFrame) -> tuple[Positions, pd.DataFrame, dict[str, ArrayLike]]:
-    """The arcs that are purchases, their keys in Orders, and what a unit delivered adds to its columns."""
-    purchases = np.flatnonzero(arcs["supplier"] != FROM_STOCK)
-    arcs = arcs.iloc[purchases]
-    keys = inputs["Prices"][["Product", "Supplier", "Shelf life"]].iloc[arcs["lot"]]
-    columns = {"Quantity": arcs["bought"], "Cost": arcs["bought"] * arcs["price"]}
-    return purchases, keys.assign(Period=arcs["ordered"].to_numpy() + 1), columns
-
-
-def limit_rows(inputs: Inputs, limits: Sequence[Limit], arcs: pd.DataFrame) -> LimitRows:
-    """With a column for each arc."""
-    purchases, keys, columns = order_amounts(inputs, arcs)
-    rows = LimitRows.of(limits, keys, columns)
-    spread = rows.matrix.data, purchases[rows.matrix.indices], rows.matrix.indptr
-    return replace(rows, matrix=sparse.csr_array(spread, (len(rows), len(arcs))))
 
 
 def _on_offer(prices: pd.DataFrame, limits: Sequence[Limit]) -> Mask:
@@ -138,62 +95,141 @@ def _on_offer(prices: pd.DataFrame, limits: Sequence[Limit]) -> Mask:
     return picked
 
 
-def _with_surplus(
-    inputs: Inputs, limits: Sequence[Limit], arcs: pd.DataFrame, offers: pd.DataFrame
-) -> pd.DataFrame:
-    """What is thrown away on arrival pays no holding. A rebate on it would have no end, so it has none."""
-    offers = offers[offers["price"] >= 0].drop(columns="apart")
-    surplus = _repeat(offers, np.full(len(offers), len(inputs.periods)), "ordered")
-    surplus = surplus.assign(period=SURPLUS, bought=1.0, cost=surplus["price"], most=0.0)
-    rows = limit_rows(inputs, [one for one in limits if one.has_minimum], surplus)
-    rebates = -float((arcs["price"].clip(upper=0) * arcs["bought"]) @ arcs["most"])
-    entries, most = rows.matrix.tocoo(), np.zeros(len(surplus))
-    # A Minimum of 0 keeps its arcs, to show Sensitivity what raising it is worth.
-    np.maximum.at(most, entries.col, (rows.minimum[entries.row] + rebates) / entries.data)
-    surplus = surplus.assign(most=most).iloc[np.unique(entries.col)]
-    return pd.concat([arcs, surplus[arcs.columns]], ignore_index=True)
-
-
-def _lots(table: pd.DataFrame, products: pd.Index, supplier: object, price: object) -> pd.DataFrame:
-    lots = pd.DataFrame(
-        {
-            "product": products.get_indexer(table["Product"]),
-            "supplier": supplier,
-            "lot": table.index,
-            "life": table["Shelf life"].astype(float),
-            "price": price,
-        },
-        index=table.index,
+def _offers(inputs: Inputs, network: ArcNetwork, limits: Sequence[Limit], promised: Mask) -> pd.DataFrame:
+    """Each row of Prices in each of its tiers. Those with the same `apart` can stand in for each other."""
+    # Such limits may make a dearer shelf life the better buy, as a Minimum order value may.
+    choosy = [
+        one
+        for one in limits
+        if "Shelf life" in (*one.where, *one.each) or (one.has_minimum and one.column == "Cost")
+    ]
+    prices = inputs["Prices"]
+    supplier = pd.Index(network.suppliers).get_indexer(prices["Supplier"])
+    forced = (network.pack > 0) | (network.least > 0) | (network.selling.least_value[supplier] > 0)
+    offers = prices[["Product", "Supplier"]].assign(
+        product=pd.Index(network.products, dtype=object).get_indexer(prices["Product"]),
+        supplier=supplier,
+        lot=prices.index,
+        life=prices["Shelf life"].astype(float),
+        listed=prices["Price"],
+        apart=np.where(forced | _on_offer(prices, choosy), prices.index, ABSENT),
+        forced=forced,
+        promised=promised,
     )
-    return lots[lots["product"] >= 0]
+    tiers = network.tiers[["Product", "Supplier", "start", "discount"]].reset_index(names="tier")
+    offers = offers[offers["product"] >= 0].merge(tiers, "left", ["Product", "Supplier"])
+    offers = offers.drop(columns=["Product", "Supplier"]).fillna(
+        {"tier": ABSENT, "start": 0.0, "discount": 0.0}
+    )
+    return offers.astype({"tier": np.intp, "start": float, "discount": float})
 
 
-def _arcs(
-    offers: pd.DataFrame, in_store: pd.DataFrame, listed: Mask, keep: float, holding: float
-) -> pd.DataFrame:
-    periods = listed.shape[1]
-    surviving = keep ** np.arange(periods)
-    bought = 1 / surviving[surviving >= LEAST_SURVIVING]
-    held = np.cumsum(bought) - bought
+def _ordered(network: ArcNetwork, offers: pd.DataFrame, age: Positions | int) -> pd.DataFrame:
+    """Each offer in each period in which it can be ordered, and reach this age within the plan."""
+    selling = network.selling
+    last = network.demand.shape[1] - age - selling.lead_time[offers["supplier"]]
+    lots = repeat_rows(offers, np.maximum(last, 0), "ordered")
+    lots = lots[selling.possible[lots["supplier"], lots["ordered"]]]
+    listed = lots["listed"] * selling.price_factor[lots["supplier"], lots["ordered"]]
+    arrives = lots["ordered"] + selling.lead_time[lots["supplier"]]
+    return lots.assign(arrives=arrives, listed=listed, price=listed * (1 - lots["discount"]))
 
-    def at_each_age(lots: pd.DataFrame) -> pd.DataFrame:
-        ages = np.minimum(lots["life"].to_numpy(), len(bought)).astype(int)
-        return _repeat(lots, ages, "age")
 
+def _ages(network: ArcNetwork, lots: pd.DataFrame, end: int) -> Positions:
+    """How many ages, from 0 and below `end`, each lot can reach."""
+    surviving = (1 - network.keeping.shrinkage)[:, None] ** np.arange(end)
+    lasting = (surviving >= LEAST_SURVIVING).sum(axis=1)
+    return np.minimum(lots["life"].to_numpy(), lasting[lots["product"]]).astype(np.intp)
+
+
+def _deliveries(network: ArcNetwork, offers: pd.DataFrame, stocked: pd.DataFrame) -> pd.DataFrame:
+    keeping, periods = network.keeping, network.demand.shape[1]
     # At each age, only the cheapest shelf life that lasts can be worth buying; of equals, the longest.
-    cheapest = at_each_age(offers.sort_values(["price", "life"], ascending=[True, False]))
-    cheapest = cheapest.drop_duplicates(["product", "supplier", "age", "apart"]).drop(columns="apart")
-    purchases = _repeat(cheapest, periods - cheapest["age"].to_numpy(), "ordered")
-    arcs = pd.concat([at_each_age(in_store).assign(ordered=0), purchases], ignore_index=True)
-    arcs["period"] = arcs["ordered"] + arcs["age"]
-    arcs = arcs[listed[arcs["product"], arcs["period"]]]
-    arcs = arcs.sort_values(["product", "supplier", "ordered", "period", "life"], ignore_index=True)
-    age = arcs.pop("age").to_numpy()
-    return arcs.assign(bought=bought[age], cost=arcs["price"] * bought[age] + holding * held[age])
+    offers = offers.sort_values(["listed", "life"], ascending=[True, False])
+    cheapest = repeat_rows(offers, _ages(network, offers, periods), "age")
+    cheapest = cheapest.drop_duplicates(["product", "supplier", "tier", "age", "apart"])
+    cheapest = cheapest.drop(columns=["apart", "forced", "promised", "start"])
+    purchases = _ordered(network, cheapest, cheapest["age"].to_numpy()).drop(columns="discount")
+    ages = np.minimum(_ages(network, stocked, periods), periods - stocked["arrives"].to_numpy())
+    arcs = pd.concat(
+        [repeat_rows(stocked, ages, "age").drop(columns=["quantity", "on_order"]), purchases],
+        ignore_index=True,
+    )
+    arcs["period"] = arcs["leaves"] = arcs["arrives"] + arcs["age"]
+    arcs = arcs[_listed(network)[arcs["product"], arcs["period"]]]
+    product, age = arcs["product"].to_numpy(), arcs["age"].to_numpy()
+    bought = 1 / keeping.surviving(product, age)
+    cost = (arcs["price"] + keeping.held(product, age)) * bought
+    return arcs.assign(bought=bought, cost=cost, most=network.demand[product, arcs["period"]])
 
 
-def _repeat(rows: pd.DataFrame, times: Positions, counter: str) -> pd.DataFrame:
-    """Each row so many times, with a new column that counts its copies from 0."""
-    copies = rows.iloc[np.repeat(np.arange(len(rows)), times)].reset_index(drop=True)
-    copies[counter] = np.arange(len(copies)) - np.repeat(np.cumsum(times) - times, times)
-    return copies
+def _listed(network: ArcNetwork) -> Mask:
+    """By product and period: whether Demand has a row, though it may hold 0."""
+    return (np.bincount(network.need_of, minlength=network.demand.size) > 0).reshape(network.demand.shape)
+
+
+def _shortages(network: ArcNetwork) -> pd.DataFrame:
+    cost = network.keeping.shortage_cost
+    product, period = np.nonzero(_listed(network) & ~np.isnan(cost)[:, None])
+    arcs = pd.DataFrame({"product": product, "period": period, "arrives": period, "leaves": period})
+    arcs = arcs.assign(
+        supplier=FROM_STOCK, ordered=0, lot=UNMET, tier=ABSENT, life=1.0, listed=0.0, price=0.0
+    )
+    return arcs.assign(bought=1.0, cost=cost[product], most=network.demand[product, period])
+
+
+def _surplus(network: ArcNetwork, lots: pd.DataFrame) -> pd.DataFrame:
+    """The ways for a unit of each lot to go undelivered. `guards` is how many such units Safety stock takes.
+
+    Unless it must be kept, it is thrown away on arrival, or after it has served as safety stock.
+    """
+    keeping, periods = network.keeping, network.demand.shape[1]
+    guarding = np.minimum(_ages(network, lots, periods + 1), periods + 1 - lots["arrives"].to_numpy()) - 1
+    lots = lots.assign(guarding=guarding * keeping.guarded[lots["product"]])
+    if keeping.keeps:
+        arcs = lots.assign(age=np.minimum(lots["life"] - 1, periods - lots["arrives"]).astype(np.intp))
+    else:
+        arcs = repeat_rows(lots, lots["guarding"].to_numpy() + 1, "age")
+    product, age = arcs["product"].to_numpy(), arcs["age"].to_numpy()
+    guarding = np.minimum(age, arcs["guarding"].to_numpy())
+    floor = keeping.floor[product, arcs["arrives"] + guarding - 1] * (guarding > 0)
+    return arcs.assign(
+        period=SURPLUS,
+        leaves=arcs["arrives"] + age,
+        bought=1.0,
+        cost=arcs["price"] + keeping.held(product, age),
+        guards=floor / keeping.surviving(product, guarding),
+    )
+
+
+def _stock_surplus(network: ArcNetwork, stocked: pd.DataFrame) -> pd.DataFrame:
+    """What is thrown away on arrival needs no arc."""
+    arcs = _surplus(network, stocked)
+    if network.keeping.keeps:
+        return arcs.assign(most=arcs["quantity"])
+    return arcs.assign(most=np.minimum(arcs["guards"], arcs["quantity"]))[arcs["guards"] > 0]
+
+
+def _bought_surplus(
+    inputs: Inputs,
+    network: ArcNetwork,
+    offers: pd.DataFrame,
+    limits: Sequence[Limit],
+    deliveries: pd.DataFrame,
+) -> pd.DataFrame:
+    """With more than `most` of it, a pack less would keep every rule. A rebate on it would have no end."""
+    guarded = network.keeping.guarded[offers["product"]]
+    wanted = offers["forced"] | offers["promised"] | (offers["start"] > 0) | guarded
+    arcs = _surplus(network, _ordered(network, offers[wanted & (offers["listed"] >= 0)], 0))
+    rows = limit_rows(inputs, [one for one in limits if one.has_minimum], arcs)
+    rebates = -float((deliveries["price"].clip(upper=0) * deliveries["bought"]) @ deliveries["most"])
+    entries, promise = rows.matrix.tocoo(), np.zeros(len(arcs))
+    np.maximum.at(promise, entries.col, (rows.minimum[entries.row] + rebates) / entries.data)
+    filling = network.selling.least_value[arcs["supplier"]] / np.where(arcs["listed"], arcs["listed"], np.inf)
+    least: Floats = np.maximum.reduce(
+        [promise, filling, network.least[arcs["lot"]], arcs["start"].to_numpy()]
+    )
+    spare = network.keeping.keeps | (arcs["age"].to_numpy() == 0)
+    most = np.maximum(least * spare, arcs["guards"]) + network.pack[arcs["lot"]] * spare
+    # A Minimum of 0 keeps its arcs, to show Sensitivity what raising it is worth.
+    return arcs.assign(most=most)[(most > 0) | (spare & np.isin(np.arange(len(arcs)), entries.col))]

@@ -14,8 +14,9 @@ from ..solver.engine import Tuning
 from ..solver.formulation import Formulation
 from ..solver.sifting import Hints
 from ..solver.units import usual_size
-from .arcs import FROM_STOCK, SURPLUS, ArcNetwork, build_network
+from .arcs import build_network
 from .model import amounts, build
+from .network import FROM_STOCK, SURPLUS, ArcNetwork
 from .report import report
 from .search import FAST_PATH, why_infeasible
 from .tables import OPENING_STOCK
@@ -49,7 +50,7 @@ def _hints(inputs: Inputs, network: ArcNetwork, compiled: Compiled) -> Hints:
     """The freshest deliveries first. Each product may have its own unit."""
     arcs, deliver, usual = network.arcs, compiled.positions("deliver"), usual_size(network.demand)
     rank, units = np.zeros(len(compiled.variables)), np.full(len(compiled.variables), usual)
-    rank[deliver] = np.where(arcs["period"] == SURPLUS, 9.0, 3.0 * (arcs["period"] - arcs["ordered"]))
+    rank[deliver] = np.where(arcs["period"] == SURPLUS, 9.0, 3.0 * (arcs["leaves"] - arcs["arrives"]))
     units[deliver] = np.array([usual_size(row, usual) for row in network.demand])[arcs["product"]]
     return Hints(rank, units)
 

@@ -1,4 +1,4 @@
-"""From deliveries on the arcs to the perishables model's tables, figures and charts."""
+"""From the units on the arcs to the perishables model's tables, figures and charts."""
 
 from __future__ import annotations
 
@@ -9,19 +9,15 @@ import pandas as pd
 
 from ..core.arrays import Floats, Mask
 from ..core.chart import Chart, Series
-from ..core.declaration import LIMITS
 from ..core.inputs import Inputs
 from ..core.matching import first_in_first_out
-from ..core.names import quoted
-from ..core.problem import Problem
 from ..core.result import Plan
+from ..core.rows import ABSENT
 from ..solver.compiled import Solved
-from .arcs import FROM_STOCK, SURPLUS, ArcNetwork
-from .tables import OPENING_STOCK
-
-# A smaller share of a demand or a lot is the solver's rounding.
-_NOISE = 1e-10
-_MOST_WARNINGS = 20
+from .network import FROM_STOCK, SURPLUS, UNMET, ArcNetwork
+from .stock import NOISE, StockMovements, movements_of
+from .tables import ON_ORDER, OPENING_STOCK
+from .waste import waste_warnings
 
 
 def report(inputs: Inputs, network: ArcNetwork, solved: Solved) -> Plan:
@@ -29,52 +25,69 @@ def report(inputs: Inputs, network: ArcNetwork, solved: Solved) -> Plan:
 
 
 def is_used(network: ArcNetwork, delivered: Floats) -> Mask:
-    """The arcs that deliver more than the solver's rounding."""
+    """The arcs that carry more than the solver's rounding."""
     needed = network.arcs["most"].to_numpy()
-    return (delivered > _NOISE * needed) & (needed > 0)
+    return (delivered > NOISE * needed) & (needed > 0)
 
 
 def plan_of(inputs: Inputs, network: ArcNetwork, delivered: Floats) -> Plan:
-    """The plan that delivers these units on the network's arcs."""
-    arcs = network.arcs
-    used = arcs.assign(delivered=delivered, drawn=delivered * arcs["bought"])
+    """The plan that has these units on the network's arcs."""
+    used = network.arcs.assign(delivered=delivered, drawn=delivered * network.arcs["bought"])
     used = used[is_used(network, delivered)]
-    used = used.sort_values(["period", "product", "ordered", "supplier", "life"], ignore_index=True)
-    from_stock = used["supplier"] == FROM_STOCK
-    purchases = used[~from_stock].groupby(["ordered", "supplier", "product", "life"], as_index=False)
-    purchases = purchases.agg(drawn=("drawn", "sum"), price=("price", "first"))
-    unused = network.opening - np.bincount(
-        used["lot"][from_stock], used["drawn"][from_stock], minlength=len(network.opening)
-    )
-    unused[unused <= _NOISE * network.opening] = 0
-
-    stock, surplus = _stock_plan(inputs, network, used, unused), used[used["period"] == SURPLUS]
-    used = used.drop(surplus.index).reset_index(drop=True)
-    orders, deliveries = _orders(inputs, network, purchases), _deliveries(inputs, network, used)
-    tables = {"Orders": orders, "Deliveries": deliveries, "Stock plan": stock}
+    used = used.sort_values(["period", "product", "arrives", "ordered", "supplier", "life"])
+    purchases, stock = _purchases(network, used[used["supplier"] != FROM_STOCK]), movements_of(network, used)
+    served = used[(used["period"] != SURPLUS) & (used["lot"] != UNMET)].reset_index(drop=True)
+    orders, deliveries = _orders(inputs, network, purchases), _deliveries(inputs, network, served)
+    tables = {"Orders": orders, "Deliveries": deliveries, "Stock plan": _stock_plan(inputs, network, stock)}
     if inputs.settings["Dispatch list"]:
-        tables["Dispatch"] = _dispatch(inputs, network, used, deliveries)
-    placed = purchases[["supplier", "ordered"]].drop_duplicates()
+        tables["Dispatch"] = _dispatch(inputs, network, served, deliveries)
+    tables["Lots"] = _lots(inputs, network, stock.lots)
+
+    placed, keeping = purchases[["supplier", "ordered"]].drop_duplicates(), network.keeping
     costs = {
         "Purchases": float(orders["Cost"].sum()),
-        "Order costs": float(network.order_cost[placed["supplier"]].sum()),
-        "Holding": float(stock["Closing"].sum() * inputs.settings["Holding cost"]),
+        "Order costs": float(network.selling.order_cost[placed["supplier"], placed["ordered"]].sum()),
+        "Holding": float(stock.closing.sum(axis=1) @ keeping.holding),
         "Shipping": network.shipping,
     }
+    shortages = {"Shortage costs": float(stock.short.sum(axis=1) @ np.nan_to_num(keeping.shortage_cost))}
+    counts = {"Orders": len(placed), "Units lost": float(stock.lost.sum())}
+    units = {"Units short": float(stock.short.sum()), "Units expired": float(stock.expired.sum())}
+    shown = costs if np.isnan(keeping.shortage_cost).all() else costs | shortages
     return Plan(
-        objective=sum(costs.values()),
+        objective=sum(shown.values()),
         tables=tables,
-        figures={**costs, "Orders": len(placed), "Units lost": float(stock["Lost"].sum())},
+        figures={**costs, **counts, **shortages, **units},
         charts=[
-            Chart("Where the cost goes", "bar", list(costs), [Series("Cost", list(costs.values()))]),
+            Chart("Where the cost goes", "bar", list(shown), [Series("Cost", list(shown.values()))]),
             _purchases_chart(inputs, network, purchases),
+            *_safety_chart(inputs, network, stock),
         ],
-        problems=[*_unused_warnings(inputs, unused), *_surplus_warning(inputs, network, surplus)],
+        problems=list(waste_warnings(inputs, network, used, stock)),
     )
 
 
 def _named(names: list[str] | tuple[object, ...], positions: pd.Series | np.ndarray) -> np.ndarray:
     return np.array(names, dtype=object)[positions]
+
+
+def _label(inputs: Inputs, periods: pd.Series) -> pd.Series:
+    """Empty for ABSENT, and for the end of the plan."""
+    return pd.Series(_named((*inputs.periods, None), periods), dtype=object)
+
+
+def _purchases(network: ArcNetwork, bought: pd.DataFrame) -> pd.DataFrame:
+    """A row for each row of Prices and period, without the rounding of its sum over the arcs."""
+    purchases = bought.groupby(["ordered", "supplier", "product", "life"], as_index=False).agg(
+        drawn=("drawn", "sum"), **{name: (name, "first") for name in ("price", "lot", "tier", "arrives")}
+    )
+    quantity, pack = purchases["drawn"].to_numpy(), network.pack[purchases["lot"]]
+    packs = np.round(quantity / np.where(pack > 0, pack, np.nan))
+    starts = np.append(network.tiers["start"].to_numpy(float), 0.0)[purchases["tier"]]
+    for exact in (network.least[purchases["lot"]], starts, packs * pack):
+        quantity = np.where(np.isclose(quantity, exact, rtol=1e-7, atol=0), exact, quantity)
+    discount = np.append(network.tiers["discount"].to_numpy(float), 0.0)[purchases["tier"]]
+    return purchases.assign(drawn=quantity, packs=packs, discount=discount)
 
 
 def _orders(inputs: Inputs, network: ArcNetwork, purchases: pd.DataFrame) -> pd.DataFrame:
@@ -87,79 +100,88 @@ def _orders(inputs: Inputs, network: ArcNetwork, purchases: pd.DataFrame) -> pd.
             "Quantity": purchases["drawn"],
             "Price": purchases["price"],
             "Cost": purchases["drawn"] * purchases["price"],
+            "Arrives": _named(inputs.periods, purchases["arrives"]),
+            "Packs": purchases["packs"],
+            "Discount": purchases["discount"],
         }
     )
 
 
-def _deliveries(inputs: Inputs, network: ArcNetwork, used: pd.DataFrame) -> pd.DataFrame:
-    # FROM_STOCK is -1, which picks the last of a list.
-    ordered = used["ordered"].where(used["supplier"] != FROM_STOCK, FROM_STOCK)
+def _deliveries(inputs: Inputs, network: ArcNetwork, served: pd.DataFrame) -> pd.DataFrame:
+    stocked = served["supplier"] == FROM_STOCK
+    source = served["supplier"].mask(stocked, len(network.suppliers))
+    source += stocked & (served["lot"] >= len(inputs[OPENING_STOCK]))
     return pd.DataFrame(
         {
-            "Period": _named(inputs.periods, used["period"]),
-            "Product": _named(network.products, used["product"]),
-            "Supplier": _named([*network.suppliers, OPENING_STOCK], used["supplier"]),
-            "Ordered": pd.Series(_named((*inputs.periods, None), ordered), dtype=object),
-            "Shelf life": used["life"],
-            "Quantity": used["delivered"],
+            "Period": _named(inputs.periods, served["period"]),
+            "Product": _named(network.products, served["product"]),
+            "Supplier": _named([*network.suppliers, OPENING_STOCK, ON_ORDER], source),
+            "Ordered": _label(inputs, served["ordered"].mask(stocked, ABSENT)),
+            "Shelf life": served["life"],
+            "Quantity": served["delivered"],
+            "Arrives": _named(inputs.periods, served["arrives"]),
         }
     )
 
 
-def _stock_plan(inputs: Inputs, network: ArcNetwork, used: pd.DataFrame, unused: Floats) -> pd.DataFrame:
-    shrinkage = inputs.settings["Shrinkage"]
+def _stock_plan(inputs: Inputs, network: ArcNetwork, stock: StockMovements) -> pd.DataFrame:
     products, periods = network.demand.shape
-    product, ordered, period = (used[name].to_numpy() for name in ("product", "ordered", "period"))
-    delivered = used["delivered"].to_numpy()
-    opening, bought, idle, closing = np.zeros((4, products, periods))
-    np.add.at(bought, (product, ordered), used["drawn"].where(used["supplier"] != FROM_STOCK, 0))
-    stocked = pd.Index(network.products).get_indexer(inputs[OPENING_STOCK]["Product"])
-    if periods:
-        np.add.at(opening[:, 0], stocked, network.opening)
-        np.add.at(idle[:, 0], stocked, unused)
-    np.add.at(idle, (product, ordered), np.where(period == SURPLUS, delivered, 0.0))
-    # Summing what is still to be delivered, rather than subtracting what has been, leaves exact zeros.
-    for early in range(int((period - ordered).max(initial=0))):
-        kept = period - ordered > early
-        np.add.at(
-            closing, (product[kept], period[kept] - early - 1), delivered[kept] / (1 - shrinkage) ** early
-        )
-    opening[:, 1:] = closing[:, :-1]
+    columns = {
+        "Opening": stock.opening,
+        "Bought": stock.bought,
+        "Delivered": np.where(stock.short < (1 - NOISE) * network.demand, network.demand - stock.short, 0.0),
+        "Lost": stock.lost,
+        "Unused": stock.unused,
+        "Closing": stock.closing,
+        "Received": stock.received,
+        "Short": stock.short,
+        "Expired": stock.expired,
+    }
     table = pd.DataFrame(
         {
             "Product": _named(network.products, np.repeat(np.arange(products), periods)),
             "Period": _named(inputs.periods, np.tile(np.arange(periods), products)),
-            "Opening": opening.ravel(),
-            "Bought": bought.ravel(),
-            "Delivered": network.demand.ravel(),
-            "Lost": closing.ravel() * shrinkage / (1 - shrinkage),
-            "Unused": idle.ravel(),
-            "Closing": closing.ravel(),
+            **{name: values.ravel() for name, values in columns.items()},
         }
     )
-    listed = bought.sum(axis=1) > 0
-    listed[network.need_of // max(periods, 1)] = listed[stocked] = True
+    listed = network.keeping.guarded | (stock.bought.sum(axis=1) > 0)
+    listed[network.need_of // max(periods, 1)] = listed[network.stocked["product"]] = True
     return table[listed.repeat(periods)]
 
 
+def _lots(inputs: Inputs, network: ArcNetwork, lots: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Product": _named(network.products, lots["product"]),
+            "Period": _named(inputs.periods, lots["period"]),
+            "Last usable period": _label(inputs, lots["last"]),
+            "Closing": lots["closing"],
+        }
+    )
+
+
 def _dispatch(
-    inputs: Inputs, network: ArcNetwork, used: pd.DataFrame, deliveries: pd.DataFrame
+    inputs: Inputs, network: ArcNetwork, served: pd.DataFrame, deliveries: pd.DataFrame
 ) -> pd.DataFrame:
+    """Where some of a demand goes unmet, each hospital gets the same share of its own."""
     demand = inputs["Demand"]
     rank = pd.Index(inputs["Hospitals"]["Hospital"]).get_indexer(demand["Hospital"])
     demand = demand.iloc[np.argsort(rank, kind="stable")]
     waiting = demand.groupby(["Product", "Period"]).indices
-    needed, arriving = demand["Demand"].to_numpy(), used["delivered"].to_numpy()
+    needed, arriving = demand["Demand"].to_numpy(), served["delivered"].to_numpy()
     sources, receivers, quantities = [], [], []
-    for (period, product), lots in sorted(used.groupby(["period", "product"]).indices.items()):
+    for (period, product), lots in sorted(served.groupby(["period", "product"]).indices.items()):
         needs = waiting[network.products[product], period + 1]
-        for lot, need, quantity in first_in_first_out(arriving[lots].tolist(), needed[needs].tolist()):
+        share = arriving[lots].sum() / network.demand[product, period]
+        shares = needed[needs] * (share if share < 1 - 1e-9 else 1.0)
+        for lot, need, quantity in first_in_first_out(arriving[lots].tolist(), shares.tolist()):
             sources.append(lots[lot])
             receivers.append(needs[need])
             quantities.append(quantity)
-    return deliveries.iloc[sources].assign(
+    dispatch = deliveries.iloc[sources].assign(
         Quantity=np.array(quantities, dtype=float), Hospital=demand["Hospital"].to_numpy()[receivers]
     )
+    return dispatch[[column.name for column in inputs.model.table("Dispatch").columns]]
 
 
 def _purchases_chart(inputs: Inputs, network: ArcNetwork, purchases: pd.DataFrame) -> Chart:
@@ -171,26 +193,12 @@ def _purchases_chart(inputs: Inputs, network: ArcNetwork, purchases: pd.DataFram
     return Chart("Purchases by supplier", "stacked column", inputs.periods, series, "Period", "Units bought")
 
 
-def _unused_warnings(inputs: Inputs, unused: Floats) -> Iterator[Problem]:
-    lots = np.flatnonzero(unused).tolist()
-    for lot in lots[:_MOST_WARNINGS]:
-        row = inputs[OPENING_STOCK].loc[lot]
-        yield Problem.warning(
-            f'The plan leaves {round(unused[lot], 2):,.10g} of these units of "{row["Product"]}" unused. '
-            "They pay no holding cost, and are shown as Unused in Stock plan.",
-            inputs.place(OPENING_STOCK, lot, "Quantity"),
-        )
-    if len(lots) > _MOST_WARNINGS:
-        more = len(lots) - _MOST_WARNINGS
-        yield Problem.warning(f"{more:,} more lots are left partly unused.", inputs.place(OPENING_STOCK))
-
-
-def _surplus_warning(inputs: Inputs, network: ArcNetwork, surplus: pd.DataFrame) -> Iterator[Problem]:
-    if len(surplus):
-        first, more = network.products[surplus["product"].iloc[0]], surplus["product"].nunique() > 1
-        yield Problem.warning(
-            f"To reach a Minimum here, the plan buys {round(surplus['drawn'].sum(), 2):,.10g} units of "
-            f"{quoted(first)}{' and other products' * more} that it throws away. They are shown as Unused in "
-            "Stock plan.",
-            inputs.place(LIMITS),
-        )
+def _safety_chart(inputs: Inputs, network: ArcNetwork, stock: StockMovements) -> Iterator[Chart]:
+    """Of the products that have a Safety stock."""
+    floor = network.keeping.floor
+    if floor.any():
+        guarded = np.flatnonzero(network.keeping.guarded)
+        series = [Series(network.products[one], stock.closing[one].tolist()) for one in guarded]
+        limit = Series("Safety stock", [total or None for total in floor.sum(axis=0).tolist()], line=True)
+        title = "Closing stock against safety stock"
+        yield Chart(title, "stacked column", inputs.periods, [*series, limit], "Period", "Units")

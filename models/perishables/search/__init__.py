@@ -25,7 +25,7 @@ from ...solver.fast_path import FastPath
 from ...solver.formulation import Instance
 from ...solver.program import Infeasible
 from ...solver.search import Search
-from ..arcs import SURPLUS, ArcNetwork, limit_rows
+from ..network import SURPLUS, ArcNetwork, limit_rows
 from ..tables import OPENING_STOCK
 from .annealing import Annealing
 from .branching import OrderTree

@@ -17,7 +17,7 @@ from ...solver.formulation import Instance
 from ...solver.linear import Optimiser
 from ...solver.search import Search
 from ...solver.terms import Expression, total
-from ..arcs import ArcNetwork
+from ..network import ArcNetwork
 from ..report import is_used, plan_of
 from .branching import decide_by_price
 from .products import OrderCosting
@@ -52,7 +52,8 @@ def offer(
         placed = np.zeros((len(network.suppliers) + 1, network.demand.shape[1]), dtype=bool)
         used = part.arcs[is_used(part, delivered.to_numpy())]
         placed[used["supplier"], used["ordered"]] = True
-        placed[np.append(network.order_cost, 0) == 0] = True
+        placed[-1] = True
+        placed[:-1] |= network.selling.order_cost == 0
         network = network.only(placed[network.arcs["supplier"], network.arcs["ordered"]])
         compiled = whole.on(network).compile(search)
         return compiled.solved(deliver=delivered.reindex(network.arcs.index, fill_value=0), order=placed[:-1])
@@ -91,10 +92,9 @@ def _add_counts(model: pyo.ConcreteModel, network: ArcNetwork) -> None:
 
     Forbidding a single order only moves the relaxation to a like supplier or to the next period.
     """
-    orders = [
-        order for order, placed in model.order.items() if placed.ub and network.order_cost[order[0]] > 0
-    ]
-    costs = [network.order_cost[supplier] for supplier, _ in orders]
+    order_cost = network.selling.order_cost
+    orders = [order for order, placed in model.order.items() if placed.ub and order_cost[order] > 0]
+    costs = [order_cost[order] for order in orders]
     # A supplier whose orders are cheap tops the others up, and is no substitute for them.
     dear = [order for order, cost in zip(orders, costs, strict=True) if cost >= np.median(costs) / 2]
     periods = range(network.demand.shape[1])

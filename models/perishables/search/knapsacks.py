@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ...core.arrays import Floats, Mask, Positions
 from ...limits.matrix import LimitRows
-from ..arcs import FROM_STOCK, SURPLUS, ArcNetwork
+from ..network import FROM_STOCK, SURPLUS, UNMET, ArcNetwork
 
 Orders = Mask
 Placed = frozenset[int]
@@ -81,18 +81,10 @@ class Knapsacks:
 
 def pack(network: ArcNetwork, limits: LimitRows | None = None) -> Knapsacks:
     arcs, periods = network.arcs, network.demand.shape[1]
-    product, supplier, ordered, period, lot = (
-        arcs[name].to_numpy(dtype=np.intp) for name in ("product", "supplier", "ordered", "period", "lot")
-    )
-    stock = supplier == FROM_STOCK
-    order_cost = np.append(np.repeat(network.order_cost, periods), 0.0)
-    order = np.where(stock, len(order_cost) - 1, supplier * periods + ordered)
-    room = np.empty(len(arcs))
-    room[stock], room[~stock] = (
-        network.opening[lot[stock]],
-        network.capacity[product[~stock], supplier[~stock]],
-    )
-    key = product * (len(order_cost) + len(network.opening)) + order + np.where(stock, lot, 0)
+    product, period, lot = (arcs[name].to_numpy(dtype=np.intp) for name in ("product", "period", "lot"))
+    order_cost, order, room = np.append(network.selling.order_cost, 0.0), network.order, network.room
+    stocked = np.where(arcs["supplier"] == FROM_STOCK, lot - UNMET, 0)
+    key = product * (len(order_cost) + len(network.stocked) + 1) + order + stocked
     arc = np.argsort(key, kind="stable")
     _, first, knapsack = np.unique(key[arc], return_index=True, return_inverse=True)
     units = arcs["most"].to_numpy()
