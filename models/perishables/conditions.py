@@ -37,6 +37,11 @@ class Keeping:
         """The products whose Safety stock holds in some period."""
         return np.asarray(self.floor.any(axis=1))
 
+    @property
+    def bulky(self) -> Mask:
+        """The products that count against a Storage capacity."""
+        return (self.space > 0) & (self.storage < np.inf)
+
     def surviving(self, product: Positions, age: Positions) -> Floats:
         """The share of a lot that is left after so many carry-overs."""
         return np.asarray(self._by_age()[product, age])

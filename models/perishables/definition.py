@@ -17,8 +17,9 @@ from ..solver.units import usual_size
 from .arcs import build_network
 from .model import amounts, build
 from .network import FROM_STOCK, SURPLUS, ArcNetwork
+from .reasons import why_infeasible
 from .report import report
-from .search import FAST_PATH, why_infeasible
+from .search import FAST_PATH
 from .tables import OPENING_STOCK
 
 _MOST_ARCS_REPAIRED_WHOLE = 20_000

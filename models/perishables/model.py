@@ -217,8 +217,7 @@ def _store(stating: _Stating) -> None:
     """`closing` is by product and period, for the products whose stock has a limit."""
     model, keeping, bought = stating.model, stating.network.keeping, stating.column("bought")
     product, age = stating.column("product"), stating.column("leaves") - stating.column("arrives")
-    bulky = (keeping.space > 0) & (keeping.storage < np.inf)
-    followed = bulky | keeping.guarded
+    followed = keeping.bulky | keeping.guarded
     carried = followed[product] & (age > 0)
     entering, leaving = (stating.arcs_by(carried, "product", name) for name in ("arrives", "leaves"))
     left, nothing = bought * keeping.surviving(product, age), np.zeros(0, np.intp)
@@ -240,7 +239,7 @@ def _store(stating: _Stating) -> None:
     def safety_stock(model: pyo.ConcreteModel, product: int, period: int) -> Expression:
         return model.closing[product, period] >= safety[keeping.row[product]]
 
-    (room,), stored = stating.cells("Settings", "Storage capacity"), np.flatnonzero(bulky).tolist()
+    (room,), stored = stating.cells("Settings", "Storage capacity"), np.flatnonzero(keeping.bulky).tolist()
 
     @model.Constraint(list(model.periods) if stored else [], doc="Closing stock fits the Storage capacity")
     def storage(model: pyo.ConcreteModel, period: int) -> Expression:

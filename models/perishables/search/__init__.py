@@ -26,6 +26,7 @@ from ...solver.formulation import Instance
 from ...solver.program import Infeasible
 from ...solver.search import Search
 from ..network import SURPLUS, ArcNetwork, limit_rows
+from ..reasons import why_infeasible
 from ..tables import OPENING_STOCK
 from .annealing import Annealing
 from .branching import OrderTree
@@ -130,20 +131,6 @@ def _search(whole: Instance[ArcNetwork], search: Search, arcs_to_branch_on: int)
             enough(tree.bound)
             return
         effort = int(1.6 * effort)
-
-
-def why_infeasible(inputs: Inputs, network: ArcNetwork) -> str:
-    """A demand that no arc can serve, if there is one."""
-    arcs = network.arcs[network.live]
-    served = np.zeros(network.demand.shape, dtype=bool)
-    arcs = arcs[arcs["period"] != SURPLUS]
-    served[arcs["product"], arcs["period"]] = True
-    for product, period in np.argwhere((network.demand > 0) & ~served)[:1]:
-        return (
-            f'"{network.products[product]}" is needed in period {inputs.periods[period]}, but no supplier '
-            "can sell it, and no opening stock lasts until then."
-        )
-    return ""
 
 
 def _shortfall(network: ArcNetwork, costing: OrderCosting) -> str:

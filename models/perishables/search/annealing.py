@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable
-from itertools import accumulate, cycle
+from itertools import cycle
 
 import numpy as np
 
 from .knapsacks import Placed, as_placed
+from .neighbours import Neighbours
 from .products import OrderCosting
 from .relaxation import Relaxed
 
 # The temperature, as a share of the cost of an order: at the start of each run in turn, and at its end.
 _HOT, _COLD = (0.015, 0.03, 0.06), 0.003
-_MOVES = {"replace": 35, "shift": 12, "exchange": 15, "drop": 5, "add": 5, "merge": 8, "split": 5, "two": 15}
 _FEWEST_PRODUCTS = 6
 _STANDARD_ERRORS = 0.8
 
@@ -30,8 +30,7 @@ class Annealing:
         # Orders that the relaxation places, or nearly does, are tried most.
         nearly = np.exp(-8 * np.maximum(relaxed.net_cost, 0) / np.where(packed.free, 1, packed.order_cost))
         appeal = (np.sqrt(relaxed.share) + 0.3 * nearly + 0.005) * (packed.useful & ~packed.free)
-        by_period = appeal[:-1].reshape(-1, packed.periods).T
-        self.appeal = [list(accumulate(row)) for row in by_period.tolist()]
+        self.neighbours = Neighbours(appeal[:-1].reshape(-1, packed.periods), self.random)
         self.solves, self.heats = 0, cycle(_HOT)
 
     def run(self, solves: int, stop: Callable[[], bool]) -> None:
@@ -51,7 +50,7 @@ class Annealing:
             self.solves += 1
             temperature = unit * hot * (_COLD / hot) ** (self.solves / solves)
             ceiling = costing.fixed(placed) + sum(costs) - temperature * math.log(1 - self.random.random())
-            trial = self._neighbour(placed)
+            trial = self.neighbours.of(placed, self.free)
             if trial == placed or known.get(trial, 0) > ceiling:
                 continue
             known[trial], new_costs = self._race(trial, costs, sequence, ceiling)
@@ -93,41 +92,3 @@ class Annealing:
                 if estimate - _STANDARD_ERRORS * math.sqrt(max(variance, 0)) > ceiling:
                     return estimate, None
         return unchanged + change, new_costs
-
-    def _neighbour(self, placed: Placed) -> Placed:
-        draw, periods = self.random, self.packed.periods
-        paid = sorted(placed - self.free, key=lambda order: (order % periods, order))
-        if not paid:
-            return placed | self._near(draw.randrange(periods), 0)
-        at = draw.randrange(len(paid))
-        order, pair = paid[at], paid[at : at + 2]
-        period = order % periods
-        match draw.choices(list(_MOVES), list(_MOVES.values()))[0]:
-            case "replace":
-                return placed - {order} | self._near(period, draw.choice([0, 0, 1, 2]))
-            case "shift":
-                run, step = paid[at : at + draw.choice([1, 1, 2, 3, 5, 8])], draw.choice([-1, 1])
-                moved = {one + step for one in run if 0 <= one % periods + step < periods}
-                return placed - set(run) | moved
-            case "exchange":
-                other = paid[min(at + draw.choice([1, 1, 2]), len(paid) - 1)]
-                apart = other % periods - period
-                return placed - {order, other} | {order + apart, other - apart}
-            case "drop":
-                return placed - {order}
-            case "add":
-                return placed | self._near(draw.randrange(periods), 0)
-            case "merge":
-                return placed - set(pair) | self._near(period, 1)
-            case "split":
-                return placed - {order} | self._near(period, 1) | self._near(period, 1)
-            case _:
-                return placed - set(pair) | self._near(period, 0) | self._near(pair[-1] % periods, 0)
-
-    def _near(self, period: int, reach: int) -> set[int]:
-        """An order within reach of the period, or none where that period has none."""
-        period += self.random.randint(-reach, reach)
-        if not (0 <= period < self.packed.periods and self.appeal[period][-1]):
-            return set()
-        (supplier,) = self.random.choices(range(len(self.appeal[period])), cum_weights=self.appeal[period])
-        return {supplier * self.packed.periods + period}
