@@ -82,6 +82,11 @@ class ArcNetwork:
         return (self.arcs["most"].to_numpy() > 0) & (self.room > 0)
 
     @property
+    def left_in_hand(self) -> Mask:
+        """The arcs for what is never delivered of Opening stock and On order."""
+        return ((self.arcs["supplier"] == FROM_STOCK) & (self.arcs["period"] == SURPLUS)).to_numpy()
+
+    @property
     def order(self) -> Positions:
         """By arc: supplier × periods + period, and one past the last order for what is not bought."""
         supplier, ordered = self.arcs["supplier"].to_numpy(), self.arcs["ordered"].to_numpy()

@@ -102,7 +102,7 @@ def solve_instance(instance: Instance[Data], fast_path: FastPath[Data] | None, s
             raise
         search.too_large = True
         return
-    start = _decisions_in(compiled, search.solved()) if search.solved else None
+    start = decisions_in(compiled, search.solved()) if search.solved else None
     instance.formulation.solve(instance, compiled, search, start)
 
 
@@ -135,7 +135,7 @@ def _adapt_proposal(instance: Instance[Data], fast_path: FastPath[Data], search:
     search.flush()
 
 
-def _decisions_in(compiled: Compiled, solved: Solved) -> Floats:
+def decisions_in(compiled: Compiled, solved: Solved) -> Floats:
     """The whole numbers of one model's solution, in the columns of the same names in another."""
 
     def decisions(one: Compiled) -> dict[str, int]:

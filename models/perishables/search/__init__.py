@@ -25,9 +25,10 @@ from ...solver.fast_path import FastPath
 from ...solver.formulation import Instance
 from ...solver.program import Infeasible
 from ...solver.search import Search
-from ..network import SURPLUS, ArcNetwork, limit_rows
+from ..network import FROM_STOCK, ArcNetwork, limit_rows
 from ..reasons import why_infeasible
-from ..tables import OPENING_STOCK
+from ..tables import CALENDAR, ON_ORDER, OPENING_STOCK
+from . import purchasing
 from .annealing import Annealing
 from .branching import OrderTree
 from .finishing import finish_with_engine, offer, undecided_arcs
@@ -38,7 +39,7 @@ from .relaxation import LagrangianRelaxation
 from .rounding import dive, round_orders
 
 # The numbers of arcs that an engine solves at once, and that it can branch on to some purpose.
-_FEW_ARCS = 1_000
+_FEW_ARCS, _FEW_WITH_ORDER_RULES = 1_000, 300
 _ARCS_TO_BRANCH_ON = {"glpk": 5_000, "highs": 50_000}
 _SAMPLED_ARCS = 200
 # With a bound this close, the LP alone nearly settles the matter, so a larger one is worth solving.
@@ -49,6 +50,9 @@ def solve(whole: Instance[ArcNetwork], search: Search, arcs_to_branch_on: int | 
     """Its steps are counted and not timed, so that a run which ends before the limit is repeatable."""
     if why_infeasible(whole.inputs, whole.data):
         raise Infeasible
+    if purchasing.is_needed(whole.data):
+        purchasing.solve(whole, search)
+        return
     if arcs_to_branch_on is None:
         arcs_to_branch_on = _ARCS_TO_BRANCH_ON[search.options.solver]
     with suppress(OutOfTime):
@@ -75,12 +79,13 @@ def _search(whole: Instance[ArcNetwork], search: Search, arcs_to_branch_on: int)
         packed = pack(network, limits)
 
         def found(cost: float, shares: Floats) -> None:
-            delivered = np.zeros(len(shares))
+            delivered = np.zeros(len(network.arcs))
             delivered[packed.arc] = shares * packed.units
+            delivered[network.left_in_hand] = _left_over(network, delivered)
             offer(whole, network, search, cost + packed.rebate, lambda: delivered)
 
         lps: Sequence[ProductLp | JointLp]
-        if len(packed.room) or (network.arcs["period"] == SURPLUS).any():
+        if len(packed.room) or (packed.need == len(packed.need_product)).any():
             lps = [JointLp(packed, search.options.solver, lambda: search.remaining)]
         else:
             lps = [ProductLp(packed, product) for product in np.unique(packed.need_product).tolist()]
@@ -133,6 +138,13 @@ def _search(whole: Instance[ArcNetwork], search: Search, arcs_to_branch_on: int)
         effort = int(1.6 * effort)
 
 
+def _left_over(network: ArcNetwork, delivered: Floats) -> Floats:
+    """What is kept of each lot in hand, after these deliveries."""
+    arcs, left = network.arcs, network.left_in_hand
+    drawn = (delivered * arcs["bought"])[arcs["supplier"] == FROM_STOCK].groupby(arcs["lot"]).sum()
+    return np.maximum(arcs["most"][left].to_numpy() - drawn[arcs["lot"][left]].to_numpy(), 0.0)
+
+
 def _shortfall(network: ArcNetwork, costing: OrderCosting) -> str:
     everything = as_placed(costing.packed.useful)
     short = next(lp for lp in costing.products if lp.cost(everything) == math.inf)
@@ -143,20 +155,31 @@ def _shortfall(network: ArcNetwork, costing: OrderCosting) -> str:
 
 FAST_PATH = FastPath[ArcNetwork](
     inputs={
-        "Settings": ("Shrinkage", "Holding cost", "Dispatch list"),
-        "Suppliers": ("Order cost",),
+        "Settings": ("Shrinkage", "Holding cost", "Dispatch list", "Unused stock", "Storage capacity"),
+        "Suppliers": ("Order cost", "Lead time", "Minimum order value"),
         "Hospitals": ("Shipping cost",),
-        "Prices": ("Price",),
+        "Prices": ("Shelf life", "Price", "Pack size", "Minimum quantity"),
         "Capacities": ("Capacity",),
         "Demand": ("Demand",),
-        OPENING_STOCK: ("Quantity",),
+        OPENING_STOCK: ("Shelf life", "Quantity"),
         "Periods": (),
+        "Products": ("Holding cost", "Shrinkage", "Safety stock", "Shortage cost", "Space"),
+        "Discounts": ("Discount",),
+        CALENDAR: ("Open", "Order cost", "Price factor"),
+        ON_ORDER: ("Shelf life", "Quantity"),
         **LIMIT_INPUTS,
     },
-    continuous={"deliver"},
-    integer={"order"},
-    constraints={"demand", "order_placed", "capacity", "opening_stock", *LIMIT_CONSTRAINTS},
+    continuous={"deliver", "closing"},
+    integer={"order", "in_tier", "packs", "buys"},
+    constraints={
+        *("demand", "order_placed", "capacity", "opening_stock", "order_value"),
+        *("one_tier", "tier_start", "tier_end", "whole_packs", "minimum_quantity", "line_bought"),
+        *("stock_balance", "safety_stock", "storage", *LIMIT_CONSTRAINTS),
+    },
     sample=lambda network: network.only(slice(0, None, len(network.arcs) // _SAMPLED_ARCS + 1)),
     solve=solve,
-    suits=lambda network: len(network.arcs) > _FEW_ARCS and bool(network.demand.any()),
+    suits=lambda network: (
+        len(network.arcs) > (_FEW_WITH_ORDER_RULES if network.has_order_rules else _FEW_ARCS)
+        and bool(network.demand.any())
+    ),
 )

@@ -69,7 +69,7 @@ def finish_with_engine(
     search.flush()
     with search.step("build"):
         forced, allowed, _ = decide_by_price(root, packed.free, packed.useful, costing.best_cost * (1 + 1e-7))
-        part = network.only(np.sort(packed.arc[allowed[packed.knapsack_order[packed.knapsack]]]))
+        part = network.only(allowed[network.order])
         model = whole.on(part).build()
         for order, variable in enumerate(model.order.values()):
             variable.set_value(int(order in costing.best))

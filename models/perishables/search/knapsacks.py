@@ -85,20 +85,22 @@ def pack(network: ArcNetwork, limits: LimitRows | None = None) -> Knapsacks:
     order_cost, order, room = np.append(network.selling.order_cost, 0.0), network.order, network.room
     stocked = np.where(arcs["supplier"] == FROM_STOCK, lot - UNMET, 0)
     key = product * (len(order_cost) + len(network.stocked) + 1) + order + stocked
+    left, unit_cost, holding = _net_of_holding(network)
     arc = np.argsort(key, kind="stable")
+    arc = arc[~left[arc]]
     _, first, knapsack = np.unique(key[arc], return_index=True, return_inverse=True)
     units = arcs["most"].to_numpy()
     needs = np.flatnonzero(network.demand)
-    need, cost = np.searchsorted(needs, product * periods + period), arcs["cost"].to_numpy() * units
-    need[period == SURPLUS] = len(needs)
+    need, cost = np.searchsorted(needs, product * periods + period), unit_cost * units
+    need[period == SURPLUS], constant = len(needs), network.shipping + holding
     # A need is met exactly, so the same amount on each of its arcs changes no choice.
     rebates = np.zeros(len(needs) + 1)
     np.minimum.at(rebates, need, cost)
     rows, room_left = _at_most(LimitRows.of([], arcs, {}) if limits is None else limits, units)
     return Knapsacks(
         periods=periods,
-        constant=max(network.shipping, 0.0),
-        rebate=float(rebates.sum()) + min(network.shipping, 0.0),
+        constant=max(constant, 0.0),
+        rebate=float(rebates.sum()) + min(constant, 0.0),
         order_cost=order_cost,
         need_product=needs // periods,
         knapsack_order=order[arc[first]],
@@ -112,6 +114,19 @@ def pack(network: ArcNetwork, limits: LimitRows | None = None) -> Knapsacks:
         limits=rows[:, arc],
         room=room_left,
     )
+
+
+def _net_of_holding(network: ArcNetwork) -> tuple[Mask, Floats, float]:
+    """Stock in hand that must be kept pays holding to its end, and what is delivered saves the rest of that.
+
+    This gives the arcs that are then not needed, each arc's cost less its saving, and that holding.
+    """
+    left, (lot, supplier) = network.left_in_hand, network.arcs[["lot", "supplier"]].to_numpy().T
+    cost, bought, most = (network.arcs[name].to_numpy() for name in ("cost", "bought", "most"))
+    to_the_end = np.zeros(len(network.stocked) + 1)
+    to_the_end[lot[left]] = cost[left]
+    saving = bought * to_the_end[np.where(supplier == FROM_STOCK, lot, UNMET)]
+    return left, np.where(left, 0.0, cost - saving), float(cost[left] @ most[left])
 
 
 def _at_most(limits: LimitRows, units: Floats) -> tuple[sparse.csr_array, Floats]:

@@ -1,0 +1,236 @@
+"""A bound and fractional orders, from prices on every rule but the links of the arcs to their orders.
+
+The dual function is smoothed, and climbed by L-BFGS: the prices differ too much in kind for the volume
+algorithm. Every bound is that of the function as it is, without the smoothing.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+from ....core.arrays import Floats, Mask, Positions
+from ....core.rows import ABSENT, totals
+from ....solver.units import usual_size
+from ...network import SURPLUS, ArcNetwork
+from .rows import PricedRows
+
+# The ranges over which an order, and a tier, go from unwanted to wanted, beside that of an arc.
+_ORDER_WIDTH, _CHOICE_WIDTH = 10.0, 0.3
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """`prices` are of the rows, then of the floors and then of the store. They prove `bound`.
+
+    `value` is the smoothed bound, and `share` how much of each order is placed.
+    """
+
+    prices: Floats
+    bound: float
+    value: float
+    share: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """What some prices lead to. A link is the arcs of one order and tier that serve one demand.
+
+    By link: the `best` arc, its `gain`, and how much is `taken` if its order and tier are. By choice: what it
+    `earns`, and how much of it is `chosen` if its order is placed. By order: its cost less what it earns, and
+    how much of it is `placed`.
+    """
+
+    value: float
+    best: Positions
+    gain: Floats
+    taken: Floats
+    earns: Floats
+    chosen: Floats
+    net_cost: Floats
+    placed: Floats
+
+
+class SmoothedDual:
+    """For a network of live arcs, with some orders `forced` and only some `allowed`.
+
+    By link, `need` is its row or ABSENT, and `owner` its choice or, after those, its order.
+    """
+
+    def __init__(self, network: ArcNetwork, rows: PricedRows, stop: Callable[[], bool]) -> None:
+        keeping, selling, arcs = network.keeping, network.selling, network.arcs
+        self.network, self.rows, self._stop = network, rows, stop
+        self.order_cost, order = np.append(selling.order_cost, 0.0), network.order
+        value = np.append(np.repeat(selling.least_value, network.demand.shape[1]), 0.0)
+        self.forced = (self.order_cost == 0) & (value == 0)
+        self.allowed = self.forced | (np.bincount(order, minlength=len(value)) > 0)
+
+        product, period, most = (arcs[name].to_numpy() for name in ("product", "period", "most"))
+        changes = np.diff(np.column_stack([product, order, period, rows.choice]), axis=0, prepend=-2)
+        self._starts = changes.any(axis=1) | (period == SURPLUS) | (order == len(value) - 1)
+        self._order, self._cost = order, arcs["cost"].to_numpy() * most
+        self._by_arc, self._inflow = rows.arcs.T.tocsr(), rows.inflow.T.tocsr()
+        self._price, first = _usual_prices(network), np.flatnonzero(self._starts)
+        self._width = (self._price[product] * most)[first]
+        self.owner = np.where(rows.choice == ABSENT, len(rows.choice_line) + order, rows.choice)[first]
+        need = np.searchsorted(np.flatnonzero(network.demand), product * network.demand.shape[1] + period)
+        self.need = np.where(period == SURPLUS, ABSENT, need)[first]
+        self._index_links()
+
+        self._usual = usual_size(self._price[:, None] * network.demand)
+        self._order_width = _ORDER_WIDTH * np.maximum(np.maximum(self.order_cost, 0.05 * value), 0.1 * self._usual)
+        self._floors, self._space = np.flatnonzero(keeping.floor), keeping.space * keeping.bulky
+        room = np.full(network.demand.shape[1] * keeping.bulky.any(), -keeping.storage)
+        self._least = np.concatenate([rows.least, keeping.floor.flat[self._floors], room])
+        self._lowest = np.append(np.where(rows.equal, -np.inf, 0.0), np.zeros(len(self._floors) + len(room)))
+        self._line_order = np.zeros(rows.choice_line.max(initial=-1) + 1, np.intp)
+        self._line_order[rows.choice_line] = rows.choice_order
+        # No plan that is worth having costs more, so a higher bound proves that there is none.
+        self.ceiling = float(self._cost.clip(min=0).sum() + self.order_cost.sum() + network.shipping)
+
+    def _index_links(self) -> None:
+        self._first, self._link = np.flatnonzero(self._starts), np.cumsum(self._starts) - 1
+        rank = np.arange(len(self._link)) - self._first[self._link]
+        rivals = [np.flatnonzero(rank == one) for one in range(1, rank.max(initial=0) + 1)]
+        self._rivals = [(arcs, self._link[arcs]) for arcs in rivals]
+
+    def among(self, forced: Mask, allowed: Mask) -> SmoothedDual:
+        """With other orders forced, and no more allowed."""
+        other = copy(self)
+        other.forced, other.allowed = forced, allowed
+        if (allowed != self.allowed).any():
+            arcs = np.flatnonzero(allowed[self._order])
+            links = self._link[arcs[self._starts[arcs]]]
+            other._starts, other._order, other._cost = self._starts[arcs], self._order[arcs], self._cost[arcs]
+            other._by_arc, other._inflow = self._by_arc[arcs], self._inflow[arcs]
+            other._width, other.owner, other.need = self._width[links], self.owner[links], self.need[links]
+            other._index_links()
+        return other
+
+    def first_prices(self) -> Floats:
+        demand, prices = self.network.demand, np.zeros(len(self._least))
+        prices[: np.count_nonzero(demand)] = 1.1 * (self._price[:, None] * demand)[demand > 0]
+        return prices
+
+    def ascend(self, prices: Floats, smoothing: float, steps: int, enough: float = math.inf) -> Pricing:
+        """For so many steps, or until the smoothed bound is `enough`."""
+        scale = self._scale(self._shares(self.response(prices, max(smoothing, 0.05))), smoothing)
+        enough, transposed = min(enough, self.ceiling + abs(self.ceiling)), (self._by_arc.T, self._inflow.T)
+
+        def falling(point: Floats) -> tuple[float, Floats]:
+            response = self.response(prices + point * scale, smoothing)
+            shares, placed = self._shares(response), response.placed
+            reached = transposed[0] @ shares + self.rows.orders @ placed
+            reached += self.rows.choices @ (response.chosen * placed[self.rows.choice_order])
+            if len(prices) > len(reached):
+                reached = np.append(reached, self._stock_rows(transposed[1] @ shares, 1))
+            return -response.value, (reached - self._least) * scale
+
+        def heed(intermediate_result: optimize.OptimizeResult) -> None:
+            if -intermediate_result.fun > enough or self._stop():
+                raise StopIteration
+
+        found = optimize.minimize(
+            falling,
+            np.zeros(len(prices)),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=optimize.Bounds((self._lowest - prices) / scale, np.inf),
+            callback=heed,
+            options={"maxiter": steps, "maxfun": 2 * steps, "maxcor": 5, "ftol": 1e-9, "gtol": 0.0},
+        )
+        prices = np.maximum(prices + found.x * scale, self._lowest)
+        smoothed = self.response(prices, smoothing)
+        bound = self.response(prices, 0.0).value - _ROUNDING * float(np.abs(prices) @ (np.abs(self._least) + 1))
+        return Pricing(prices, bound, smoothed.value, smoothed.placed)
+
+    def response(self, prices: Floats, smoothing: float) -> Response:
+        rows, orders, choices = self.rows, len(self.forced), len(self.rows.choice_line)
+        own = prices[: len(rows.least)]
+        by_arc = self._by_arc @ own - self._cost
+        if len(prices) > len(own):
+            by_arc += self._inflow @ self._stock_prices(prices[len(own) :])
+        gain, best = by_arc[self._first], self._first.copy()
+        for arcs, links in self._rivals:
+            better = np.flatnonzero(by_arc[arcs] > gain[links])
+            gain[links[better]], best[links[better]] = by_arc[arcs[better]], arcs[better]
+        earned, taken = _positive_part(gain, smoothing, self._width)
+        earned = totals(self.owner, earned, choices + orders)
+        earns = earned[:choices] + rows.by_choice @ own
+        by_line, chosen = _best_choice(earns, rows.choice_line, smoothing * _CHOICE_WIDTH * self._usual)
+        net_cost = self.order_cost - rows.by_order @ own - earned[choices:] - totals(self._line_order, by_line, orders)
+        profit, placed = _positive_part(-net_cost, smoothing, self._order_width)
+        value = prices @ self._least + np.where(self.forced, net_cost, -profit * self.allowed).sum()
+        placed = np.where(self.forced, 1.0, placed * self.allowed)
+        return Response(float(value) + self.network.shipping, best, gain, taken, earns, chosen, net_cost, placed)
+
+    def _shares(self, response: Response) -> Floats:
+        """By arc."""
+        placed, shares = response.placed, np.zeros(len(self._cost))
+        owners = np.append(response.chosen * placed[self.rows.choice_order], placed)
+        shares[response.best] = response.taken * owners[self.owner]
+        return shares
+
+    def _stock_prices(self, prices: Floats) -> Floats:
+        """What a unit that enters a product's store in a period earns, if it stays to the end."""
+        keep, worth = 1 - self.network.keeping.shrinkage, np.zeros(self.network.demand.shape)
+        worth.reshape(-1)[self._floors] = prices[: len(self._floors)]
+        if len(prices) > len(self._floors):
+            worth -= self._space[:, None] * prices[len(self._floors) :]
+        later = np.zeros(len(keep))
+        for column in worth.T[::-1]:
+            column[:] = later = keep * (column + later)
+        return worth.ravel()
+
+    def _stock_rows(self, inflow: Floats, power: int) -> Floats:
+        """The rows of the floors and the store. With a power of 2, the sums of their terms' squares."""
+        keep, closing = (1 - self.network.keeping.shrinkage) ** power, inflow.reshape(self.network.demand.shape)
+        earlier = np.zeros(len(keep))
+        for column in closing.T:
+            column[:] = earlier = keep * (column + earlier)
+        return np.append(closing.ravel()[self._floors], (-self._space) ** power @ closing if self._space.any() else [])
+
+    def _scale(self, shares: Floats, smoothing: float) -> Floats:
+        """By price: the step that changes the slope by about as much as any other's does."""
+        weights = (shares.clip(max=0.5) + 0.002) / (smoothing * self._width[self._link])
+        curvature = weights @ self._by_arc.power(2)
+        curvature += self.rows.orders.power(2) @ (0.1 / (smoothing * self._order_width))
+        if len(self._least) > len(curvature):
+            signed = self._inflow.copy()
+            signed.data *= np.abs(signed.data)
+            curvature = np.append(curvature, self._stock_rows(weights @ signed, 2))
+        return np.asarray(np.where(curvature > 0, curvature, self._usual**-1) ** -0.5)
+
+
+def _usual_prices(network: ArcNetwork) -> Floats:
+    """By product: about what a unit costs to buy."""
+    arcs = network.arcs
+    lowest = arcs["cost"].where(arcs["price"] > 0).groupby(arcs["product"]).quantile(0.2, "lower").abs()
+    lowest = lowest.reindex(range(len(network.products))).to_numpy(float)
+    return np.where(lowest > 0, lowest, usual_size(lowest))
+
+
+def _positive_part(values: Floats, smoothing: float, width: Floats) -> tuple[Floats, Floats]:
+    """The greater of each value and 0, rounded off over a share of a width, and its slope."""
+    if not smoothing:
+        return np.maximum(values, 0.0), (values > 0).astype(float)
+    width = smoothing * width
+    slope = np.minimum(np.maximum(values / width + 0.5, 0.0), 1.0)
+    return slope * (values + 0.5 * width * (1 - slope)), slope
+
+
+def _best_choice(values: Floats, line: Positions, width: float) -> tuple[Floats, Floats]:
+    """By line, the greatest of its choices' values and 0; and each choice's weight in that."""
+    best = np.zeros(line.max(initial=-1) + 1)
+    np.maximum.at(best, line, values)
+    if not width:
+        return best, 0 * values
+    weights = np.exp((values - best[line]) / width)
+    sums = np.exp(-best / width) + totals(line, weights, len(best))
+    return best + width * np.log(sums), weights / sums[line]

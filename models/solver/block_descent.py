@@ -1,0 +1,143 @@
+"""Whole-number solutions of a block program, by solving one block at a time while the others stand still.
+
+A block pays for overstepping a linking row, and earns for leaving room in it. Both rates start near the LP's
+price, and move apart until no row is overstepped.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..core.arrays import Floats, Mask
+from .blocks import Blend, Block, BlockProgram
+from .engine import OutOfTime, SolverFailure, Tuning
+from .opening import open_engine
+from .program import Program
+
+_TUNING = Tuning(branching="penalty", backtracking="projection")
+# So many whole numbers of a block are open at a time, for at most so many seconds.
+_WINDOW, _SECONDS, _GAP = 16, 0.05, 1e-4
+# What overstepping by a row's whole size costs at first, as a share of the objective; and its growth.
+_FIRST_PENALTY, _GROWTH, _MOST_PASSES = 0.001, 3.0, 14
+_KEPT = 1e-9
+
+
+class BlockDescent:
+    """`stage` orders the whole program's columns in time, so that a window holds neighbours."""
+
+    def __init__(
+        self, whole: BlockProgram, start: Blend, stage: Floats, solver: str, remaining: Callable[[], float]
+    ) -> None:
+        self._whole, self._stage, self._solver, self._remaining = whole, stage, solver, remaining
+        self._prices, self._size = start.prices, abs(start.cost - whole.offset) or 1.0
+        self.values = list(start.values)
+        self._used = np.array([one.links @ own for one, own in zip(whole.blocks, self.values, strict=True)])
+        self._watched = start.prices > 0
+        self._rounded = [not one.program.integer.any() for one in whole.blocks]
+        self._random = random.Random(0)
+
+    @property
+    def cost(self) -> float:
+        return self._whole.cost(self.values)
+
+    @property
+    def excess(self) -> Floats:
+        return np.asarray(self._used.sum(axis=0) - self._whole.room)
+
+    def passes(self, window: int = _WINDOW) -> Iterator[bool]:
+        """Yields after each pass whether every linking row is kept. Raises OutOfTime."""
+        blocks = self._whole.blocks
+        for turn in range(_MOST_PASSES):
+            spread = _GROWTH**turn
+            penalty = self._prices * (1 + 0.3 * spread) + _FIRST_PENALTY * self._size * spread
+            reward = self._prices / (1 + 0.3 * spread)
+            for at in self._random.sample(range(len(blocks)), len(blocks)):
+                self._watched |= self.excess > _KEPT
+                amiss = (self.excess > _KEPT) | ((self.excess < -1e-4) & (reward > 0) & (turn < 3))
+                if turn == 0 or np.diff(blocks[at].links.indptr)[amiss].any():
+                    if not self._solve(at, penalty, reward, window):
+                        return
+            kept = bool((self.excess <= _KEPT).all())
+            yield kept
+            if kept and (turn >= 2 or not self._prices.any()):
+                return
+
+    def _solve(self, at: int, penalty: Floats, reward: Floats, window: int) -> bool:
+        """False where the block has no whole-number solution that could be found."""
+        block, values = self._whole.blocks[at], self.values[at]
+        rows = np.flatnonzero(self._watched & (np.diff(block.links.indptr) > 0))
+        room = (self._used[at] - self.excess)[rows]
+        program = _with_links(block, rows, room, penalty[rows], reward[rows])
+        values = np.append(values, np.maximum(self.excess[rows], 0.0))
+        whole = np.flatnonzero(program.integer)
+        whole = whole[np.argsort(self._stage[block.columns[whole]], kind="stable")]
+        found = (self._improved if self._rounded[at] else self._first)(program, whole, values, window)
+        if found is None:
+            return False
+        self.values[at], self._rounded[at] = found[: len(block.columns)], True
+        self._used[at] = block.links @ self.values[at]
+        return True
+
+    def _first(self, program: Program, whole: np.ndarray, values: Floats, window: int) -> Floats | None:
+        """Relax and fix: the whole numbers after a window may still be fractions."""
+        for end in _window_ends(len(whole), window):
+            later, earlier = whole[end:], whole[: max(end - window, 0)]
+            integer = program.integer.copy()
+            integer[later] = False
+            found = self._mip(_fixed(replace(program, integer=integer), earlier, values), None)
+            if found is None:
+                return self._mip(program, None) if len(earlier) else None
+            values = found
+        return values
+
+    def _improved(self, program: Program, whole: np.ndarray, values: Floats, window: int) -> Floats:
+        for end in _window_ends(len(whole), window):
+            others = np.append(whole[: max(end - window, 0)], whole[end:])
+            found = self._mip(_fixed(program, others, values), values)
+            if found is not None and program.costs @ found < program.costs @ values:
+                values = found
+        return values
+
+    def _mip(self, program: Program, start: Floats | None) -> Floats | None:
+        seconds = _SECONDS
+        while True:
+            if not (remaining := self._remaining()):
+                raise OutOfTime
+            try:
+                solution = open_engine(program, self._solver, _TUNING).solve_mip(min(seconds, remaining), _GAP, start)
+            except SolverFailure:
+                return None
+            if solution.outcome != "unknown" or start is not None:
+                return solution.values
+            seconds *= 4
+
+
+def _window_ends(count: int, window: int) -> list[int]:
+    return [*range(window, count, window * 2 // 3), count]
+
+
+def _fixed(program: Program, columns: np.ndarray, values: Floats) -> Program:
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[columns] = upper[columns] = np.round(values[columns])
+    return replace(program, lower=lower, upper=upper)
+
+
+def _with_links(block: Block, rows: np.ndarray, room: Floats, penalty: Floats, reward: Floats) -> Program:
+    """With a last column for each row, by which it is overstepped."""
+    own, links, count = block.program, block.links[rows], len(rows)
+    if not count:
+        return own
+    return Program(
+        np.append(own.costs + reward @ links, penalty - reward),
+        sparse.block_array([[own.matrix, None], [links, -sparse.eye_array(count)]], format="csc"),
+        np.append(own.row_lower, np.full(count, -np.inf)),
+        np.append(own.row_upper, room),
+        np.append(own.lower, np.zeros(count)),
+        np.append(own.upper, np.full(count, np.inf)),
+        np.append(own.integer, np.zeros(count, dtype=bool)),
+    )
