@@ -112,7 +112,7 @@ def _safety_floor(inputs: Inputs, grid: StockGrid) -> Floats:
 def _check_rows(
     inputs: Inputs, grid: StockGrid, stock: pd.DataFrame, orders: pd.DataFrame, floor: Floats, audit: Audit
 ) -> None:
-    is_due = floor.any(axis=1)
+    is_due = np.asarray(floor.any(axis=1))
     for table in (inputs["Demand"], paid_for(inputs), orders):
         is_due |= grid.products.isin(table["Product"].unique())
     # A Safety stock may have its rows even where its floor would start after the plan.

@@ -87,6 +87,12 @@ def test_following_the_advice_gives_the_plan_that_keeps_to_the_column(tables):
         ("perishables", "Suppliers", "Contract", "Column Quantity and that number as Minimum"),
         ("perishables", "Prices", "Minimum order", "cannot say none or at least so much"),
         ("perishables", "Prices", "Capacity", "the table Capacities"),
+        ("perishables", "Prices", "Lead time", "the column Lead time of Suppliers"),
+        ("perishables", "Prices", "MOQ", "the column Minimum quantity of Prices"),
+        ("perishables", "Prices", "Expiry date", "the column Shelf life of Prices"),
+        ("perishables", "Prices", "Discount", "the table Discounts"),
+        ("perishables", "Suppliers", "Pack size", "the column Pack size of Prices"),
+        ("perishables", "Settings", "Safety stock", "the column Safety stock of Products"),
         (
             "distribution",
             "Outbound costs",
@@ -107,7 +113,7 @@ def test_the_warning_says_what_covers_the_idea(name, table, heading, words):
     ("name", "table", "heading"),
     [
         ("perishables", "Prices", "Max temperature"),
-        ("perishables", "Suppliers", "Lead time"),
+        ("perishables", "Prices", "Lead time"),
         ("perishables", "Hospitals", "Budget"),
         ("product-mix", "Plants", "Budget"),
         ("distribution", "Plants", "Budget"),

@@ -46,3 +46,22 @@ def hard(products=3, suppliers=6, periods=36, seed=1):
             *((good, "H", t + 1, int(random.integers(50, 200))) for good in goods for t in range(periods)),
         ),
     }
+
+
+def buying(
+    demand, *, supplier=None, offer=None, product=None, discounts=(), calendar=(), on_order=(), **rest
+):
+    """`small`, with more columns for supplier A, the first row of Prices and the product, and more tables."""
+    tables = small(demand, **rest)
+    for table, cells in (("Suppliers", supplier), ("Prices", offer)):
+        tables[table] = tables[table].join(pd.DataFrame([cells or {}]))
+    return tables | {
+        "Products": pd.DataFrame([{"Product": "P"} | (product or {})]),
+        "Discounts": frame(
+            "Product, Supplier, From quantity, Discount", *(("P", "A", *row) for row in discounts)
+        ),
+        "Supplier calendar": frame(
+            "Supplier, Period, Open, Order cost, Price factor", *(("A", *row) for row in calendar)
+        ),
+        "On order": frame("Product, Period, Shelf life, Quantity", *(("P", *row) for row in on_order)),
+    }
