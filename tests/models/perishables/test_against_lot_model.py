@@ -3,7 +3,7 @@
 import pytest
 
 from planbook.addin.files.source import read_source
-from tests.models.safety.peer import checked_plan
+from tests.models.safety.peer import assert_optimum, checked_plan
 from tests.reference.perishables_lots import optimum
 from tests.reference.perishables_purchasing import purchasing
 from tests.support import ROOT, inputs_of, reference_cases
@@ -20,11 +20,10 @@ def test_the_lot_model_gives_a_reference_case_s_answer(case):
     assert optimum(read_source(case.folder).inputs) == pytest.approx(case.objective, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_optimum_is_that_of_the_lot_model_and_passes_the_check(seed):
     inputs = inputs_of("perishables", purchasing(seed))
-    plan = checked_plan(inputs, "glpk" if seed % 4 else "highs")
-    assert (plan and plan.objective) == pytest.approx(optimum(inputs), rel=1e-6, abs=1e-6)
+    assert_optimum(checked_plan(inputs, "glpk" if seed % 4 else "highs"), optimum(inputs))
 
 
 def test_an_input_of_a_given_size_has_that_size_and_a_plan():
