@@ -122,7 +122,7 @@ def best_with_decisions(inputs, first, plan):
     """The optimum of the model's Pyomo form with the decisions of the plan for `first` fixed, or None."""
     model = _fixed_routes(inputs, first, plan) if inputs.model.name == "closed-loop" else whole_model(inputs)
     if inputs.model.name == "perishables":
-        costs, suppliers = model.instance.data.order_cost, model.instance.data.suppliers
+        costs, suppliers = model.instance.data.selling.order_cost, model.instance.data.suppliers
         placed = {
             (suppliers.index(row.Supplier), row.Period - 1) for row in plan.tables["Orders"].itertuples()
         }
