@@ -43,7 +43,7 @@ def usual_units(program: Program) -> Floats:
 
 
 def _measured_rows(program: Program) -> Mask:
-    return np.asarray(abs(program.matrix) @ ~program.integer > 0)
+    return np.atleast_1d(abs(program.matrix) @ ~program.integer > 0)
 
 
 def restate(program: Program, units: Floats | None = None) -> Restated:

@@ -220,6 +220,10 @@ def test_a_shortage_pays_shipping_and_gives_no_hospital_more_than_its_demand():
     )
 
 
+def test_all_demand_goes_short_where_nothing_can_arrive():
+    assert plan_for(buying([5], supplier={"Lead time": 1}, product={"Shortage cost": 3})).objective == 15
+
+
 def test_a_supplier_may_be_called_on_order_while_that_table_is_empty():
     tables = buying([5, 5], order_cost=100, Dispatch_list="yes")
     for name in ("Suppliers", "Prices"):
