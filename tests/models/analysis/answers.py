@@ -127,7 +127,7 @@ def best_with_decisions(inputs, first, plan):
             (suppliers.index(row.Supplier), row.Period - 1) for row in plan.tables["Orders"].itertuples()
         }
         for order, variable in model.order.items():
-            variable.fix(int(order in placed or not costs[order[0]]))
+            variable.fix(int(order in placed or not costs[order]))
     if inputs.model.name == "uo2-supply":
         settings, weeks = first.settings, set(plan.tables["Shipments"]["Week"])
         free = (model.instance.data.shipment_cost + model.instance.data.penalty == 0) & (

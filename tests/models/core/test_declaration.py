@@ -62,7 +62,7 @@ def inputs_of(tables, model):
 
 
 def rows_of(inputs, table):
-    return sorted(inputs[table].to_numpy().tolist())
+    return sorted(inputs[table].fillna(-1).to_numpy().tolist())
 
 
 def edited(inputs, table, where, column, change, value):
@@ -189,13 +189,13 @@ def test_a_feed_fills_a_second_value_beside_a_matrix_if_each_row_has_one(tmp_pat
 LATER = extended(
     "perishables",
     "Prices",
-    Whole("Lead time", default=0, since=2),
+    Whole("Transit time", default=0, since=2),
     tables=[replace(CLOSURES, since=2)],
     settings=[Number("Budget", default=NO_LIMIT, since=2)],
 )
 # In Format 1, the column and the sheet are the user's own.
 WITH_LATER_NAMES = SHOP | {
-    "Prices": with_column(PRICES, "Lead time", 2, 5),
+    "Prices": with_column(PRICES, "Transit time", 2, 5),
     "Closures": [["Site", "Period", "Hours"], ["Dock", 2, 8]],
 }
 FORMAT_1 = {"Settings": [["Setting", "Value"], ["Format", 1]]}
@@ -214,8 +214,8 @@ def test_a_source_of_an_earlier_format_gets_defaults_for_the_later_names():
     ]
     inputs = reading.inputs
     latest = inputs_of(WITH_LATER_NAMES, LATER)
-    assert (inputs["Prices"]["Lead time"].tolist(), len(inputs["Closures"])) == ([0, 0], 0)
-    assert (latest["Prices"]["Lead time"].tolist(), len(latest["Closures"])) == ([2, 5], 1)
+    assert (inputs["Prices"]["Transit time"].tolist(), len(inputs["Closures"])) == ([0, 0], 0)
+    assert (latest["Prices"]["Transit time"].tolist(), len(latest["Closures"])) == ([2, 5], 1)
     assert (inputs.model, inputs.settings["Budget"]) == (LATER, np.inf)
     for name, frame in latest.tables.items():
         assert inputs[name].dtypes.equals(frame.dtypes)
@@ -235,7 +235,7 @@ def test_a_feed_leaves_a_column_of_the_users_that_has_a_later_name(tmp_path):
     path = saved(book_of(WITH_LATER_NAMES | FORMAT_1), tmp_path)
     fed(path, LATER, "Prices", [PRICES[0], ["Saline", "Acme", 2, 6], ["Saline", "Acme", 1, 5]])
     sheets = [sheet for sheet in load_sheets(path) if sheet.name != "Settings"]
-    assert read_sheets(sheets, LATER).inputs["Prices"]["Lead time"].tolist() == [5, 2]
+    assert read_sheets(sheets, LATER).inputs["Prices"]["Transit time"].tolist() == [5, 2]
 
 
 @pytest.mark.parametrize(
