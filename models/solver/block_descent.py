@@ -13,18 +13,21 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..core.arrays import Floats, Mask
-from .blocks import Blend, Block, BlockProgram
+from ..core.arrays import Floats
+from .blending import Blend, BlocksUnsolved, blend
+from .blocks import BlockProgram, Subproblem
 from .engine import OutOfTime, SolverFailure, Tuning
 from .opening import open_engine
 from .program import Program
 
 _TUNING = Tuning(branching="penalty", backtracking="projection")
-# So many whole numbers of a block are open at a time, for at most so many seconds.
-_WINDOW, _SECONDS, _GAP = 16, 0.05, 1e-4
+# The time for each whole number that is open.
+_SECONDS, _GAP = 0.003, 1e-4
+# Where the first pass would take more of the time, a block takes the first solution that it finds.
+_FIRST_PASS_SHARE = 0.5
 # What overstepping by a row's whole size costs at first, as a share of the objective; and its growth.
 _FIRST_PENALTY, _GROWTH, _MOST_PASSES = 0.001, 3.0, 14
-_KEPT = 1e-9
+_SPREAD, _KEPT, _ROOMY = 0.3, 1e-9, 1e-4
 
 
 class BlockDescent:
@@ -34,7 +37,7 @@ class BlockDescent:
         self, whole: BlockProgram, start: Blend, stage: Floats, solver: str, remaining: Callable[[], float]
     ) -> None:
         self._whole, self._stage, self._solver, self._remaining = whole, stage, solver, remaining
-        self._prices, self._size = start.prices, abs(start.cost - whole.offset) or 1.0
+        self._prices, self._size = start.prices, abs(whole.cost(start.values) - whole.offset) or 1.0
         self.values = list(start.values)
         self._used = np.array([one.links @ own for one, own in zip(whole.blocks, self.values, strict=True)])
         self._watched = start.prices > 0
@@ -49,26 +52,43 @@ class BlockDescent:
     def excess(self) -> Floats:
         return np.asarray(self._used.sum(axis=0) - self._whole.room)
 
-    def passes(self, window: int = _WINDOW) -> Iterator[bool]:
-        """Yields after each pass whether every linking row is kept. Raises OutOfTime."""
+    def passes(self, window: int) -> Iterator[None]:
+        """With so many whole numbers open at a time. Yields after each. Raises BlocksUnsolved and OutOfTime."""
         blocks = self._whole.blocks
         for turn in range(_MOST_PASSES):
-            spread = _GROWTH**turn
-            penalty = self._prices * (1 + 0.3 * spread) + _FIRST_PENALTY * self._size * spread
-            reward = self._prices / (1 + 0.3 * spread)
-            for at in self._random.sample(range(len(blocks)), len(blocks)):
+            spread, started = _GROWTH**turn, self._remaining()
+            penalty = self._prices * (1 + _SPREAD * spread) + _FIRST_PENALTY * self._size * spread
+            reward = self._prices / (1 + _SPREAD * spread)
+            for done, at in enumerate(self._random.sample(range(len(blocks)), len(blocks))):
                 self._watched |= self.excess > _KEPT
-                amiss = (self.excess > _KEPT) | ((self.excess < -1e-4) & (reward > 0) & (turn < 3))
+                amiss = (self.excess > _KEPT) | ((self.excess < -_ROOMY) & (reward > 0) & (turn == 1))
                 if turn == 0 or np.diff(blocks[at].links.indptr)[amiss].any():
-                    if not self._solve(at, penalty, reward, window):
-                        return
-            kept = bool((self.excess <= _KEPT).all())
-            yield kept
-            if kept and (turn >= 2 or not self._prices.any()):
+                    left = self._remaining()
+                    hurried = (started - left) * (len(blocks) - done) > _FIRST_PASS_SHARE * left * max(
+                        done, 5
+                    )
+                    self._solve(at, penalty, reward, 0 if hurried and not self._rounded[at] else window)
+            yield
+            if (self.excess <= _KEPT).all() and (turn or not self._prices.any()):
                 return
 
-    def _solve(self, at: int, penalty: Floats, reward: Floats, window: int) -> bool:
-        """False where the block has no whole-number solution that could be found."""
+    def exact(self) -> Floats | None:
+        """The whole program's best columns for these whole numbers, if they allow a solution.
+
+        The LP moves several blocks at once, so it may keep linking rows that the blocks as they are do not.
+        """
+        blocks = [
+            replace(one, program=_fixed(one.program, np.flatnonzero(one.program.integer), own))
+            for one, own in zip(self._whole.blocks, self.values, strict=True)
+        ]
+        try:
+            return self._whole.joined(
+                blend(replace(self._whole, blocks=blocks), self._solver, lambda: np.inf).values
+            )
+        except BlocksUnsolved:
+            return None
+
+    def _solve(self, at: int, penalty: Floats, reward: Floats, window: int) -> None:
         block, values = self._whole.blocks[at], self.values[at]
         rows = np.flatnonzero(self._watched & (np.diff(block.links.indptr) > 0))
         room = (self._used[at] - self.excess)[rows]
@@ -78,13 +98,14 @@ class BlockDescent:
         whole = whole[np.argsort(self._stage[block.columns[whole]], kind="stable")]
         found = (self._improved if self._rounded[at] else self._first)(program, whole, values, window)
         if found is None:
-            return False
+            raise BlocksUnsolved
         self.values[at], self._rounded[at] = found[: len(block.columns)], True
         self._used[at] = block.links @ self.values[at]
-        return True
 
     def _first(self, program: Program, whole: np.ndarray, values: Floats, window: int) -> Floats | None:
         """Relax and fix: the whole numbers after a window may still be fractions."""
+        if not window:
+            return self._mip(program, None, 1.0)
         for end in _window_ends(len(whole), window):
             later, earlier = whole[end:], whole[: max(end - window, 0)]
             integer = program.integer.copy()
@@ -103,13 +124,15 @@ class BlockDescent:
                 values = found
         return values
 
-    def _mip(self, program: Program, start: Floats | None) -> Floats | None:
-        seconds = _SECONDS
+    def _mip(self, program: Program, start: Floats | None, gap: float = _GAP) -> Floats | None:
+        seconds = _SECONDS * (1 + np.count_nonzero(program.integer & (program.lower < program.upper)))
         while True:
             if not (remaining := self._remaining()):
                 raise OutOfTime
             try:
-                solution = open_engine(program, self._solver, _TUNING).solve_mip(min(seconds, remaining), _GAP, start)
+                solution = open_engine(program, self._solver, _TUNING).solve_mip(
+                    min(seconds, remaining), gap, start
+                )
             except SolverFailure:
                 return None
             if solution.outcome != "unknown" or start is not None:
@@ -127,7 +150,9 @@ def _fixed(program: Program, columns: np.ndarray, values: Floats) -> Program:
     return replace(program, lower=lower, upper=upper)
 
 
-def _with_links(block: Block, rows: np.ndarray, room: Floats, penalty: Floats, reward: Floats) -> Program:
+def _with_links(
+    block: Subproblem, rows: np.ndarray, room: Floats, penalty: Floats, reward: Floats
+) -> Program:
     """With a last column for each row, by which it is overstepped."""
     own, links, count = block.program, block.links[rows], len(rows)
     if not count:

@@ -50,6 +50,10 @@ class Program:
             row_upper=np.append(self.row_upper, np.broadcast_to(upper, count)),
         )
 
+    def only_rows(self, kept: Mask) -> Program:
+        matrix = sparse.csr_array(self.matrix)[kept]
+        return replace(self, matrix=matrix, row_lower=self.row_lower[kept], row_upper=self.row_upper[kept])
+
     def units_by_position(self, units: Floats) -> Floats:
         """From each column's usual amount. A row's is that of its largest term, apart from any big M."""
         entries = sparse.coo_array(self.matrix)

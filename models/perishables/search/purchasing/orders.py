@@ -29,7 +29,9 @@ _ONE_SUPPLIER = 0.7
 class OrdersLp:
     """The model's LP with the orders fixed, and without packs and minimum quantities."""
 
-    def __init__(self, compiled: Compiled, network: ArcNetwork, solver: str, remaining: Callable[[], float]) -> None:
+    def __init__(
+        self, compiled: Compiled, network: ArcNetwork, solver: str, remaining: Callable[[], float]
+    ) -> None:
         program, self._remaining = compiled.program, remaining
         self._orders, deliver = compiled.positions("order"), compiled.positions("deliver")
         matrix, kept = sparse.csr_array(program.matrix), np.ones(len(program.row_lower), dtype=bool)
@@ -41,15 +43,15 @@ class OrdersLp:
         upper = program.upper.copy()
         upper[deliver] = network.arcs["most"]
         upper[compiled.positions("packs")] = upper[compiled.positions("buys")] = 0.0
-        restated = restate(
-            replace(program, matrix=matrix[kept], row_lower=program.row_lower[kept], row_upper=program.row_upper[kept], upper=upper)
-        )
+        restated = restate(replace(program.only_rows(kept), upper=upper))
         self._money, self._upper = restated.money, restated.program.upper
         arcs = members(network.order, len(self._orders) + 1)
         self._columns = [deliver[own] for own in arcs[:-1]]
         upper = self._upper.copy()
         upper[np.concatenate([self._orders, *self._columns])] = 0.0
-        self._engine = open_engine(replace(restated.program, integer=program.integer & False, upper=upper), solver, _TUNING)
+        self._engine = open_engine(
+            replace(restated.program, integer=program.integer & False, upper=upper), solver, _TUNING
+        )
         self._placed: Placed = frozenset()
 
     def cost(self, placed: Placed, cutoff: float = math.inf) -> float:
@@ -75,7 +77,10 @@ class OrderAnnealing:
         self._lp, self._kept, self._worth, self._random = lp, kept, order_worth, random.Random(0)
         self._periods = appeal.shape[1]
         self._across = Neighbours(appeal, self._random)
-        self._within = [Neighbours(appeal * (np.arange(len(appeal)) == one)[:, None], self._random) for one in range(len(appeal))]
+        self._within = [
+            Neighbours(appeal * (np.arange(len(appeal)) == one)[:, None], self._random)
+            for one in range(len(appeal))
+        ]
         self._weights = appeal.sum(axis=1).tolist()
         self.costs: dict[Placed, float] = {}
         self._above: dict[Placed, float] = {}

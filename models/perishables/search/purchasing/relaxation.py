@@ -29,29 +29,29 @@ _ROUNDING = 1e-12
 class Pricing:
     """`prices` are of the rows, then of the floors and then of the store. They prove `bound`.
 
-    `value` is the smoothed bound, and `share` how much of each order is placed.
+    `value` is the smoothed bound. By order, `share` is how much is placed, and `net_cost` its cost less what it
+    earns.
     """
 
     prices: Floats
     bound: float
     value: float
     share: Floats
+    net_cost: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
     """What some prices lead to. A link is the arcs of one order and tier that serve one demand.
 
-    By link: the `best` arc, its `gain`, and how much is `taken` if its order and tier are. By choice: what it
-    `earns`, and how much of it is `chosen` if its order is placed. By order: its cost less what it earns, and
+    By link: the `best` arc, and how much is `taken` if its order and tier are. By choice: how much of it is
+    `chosen` if its order is placed. By order: its cost less what it earns, and
     how much of it is `placed`.
     """
 
     value: float
     best: Positions
-    gain: Floats
     taken: Floats
-    earns: Floats
     chosen: Floats
     net_cost: Floats
     placed: Floats
@@ -60,7 +60,7 @@ class Response:
 class SmoothedDual:
     """For a network of live arcs, with some orders `forced` and only some `allowed`.
 
-    By link, `need` is its row or ABSENT, and `owner` its choice or, after those, its order.
+    A link's owner is its choice or, after those, its order.
     """
 
     def __init__(self, network: ArcNetwork, rows: PricedRows, stop: Callable[[], bool]) -> None:
@@ -78,13 +78,13 @@ class SmoothedDual:
         self._by_arc, self._inflow = rows.arcs.T.tocsr(), rows.inflow.T.tocsr()
         self._price, first = _usual_prices(network), np.flatnonzero(self._starts)
         self._width = (self._price[product] * most)[first]
-        self.owner = np.where(rows.choice == ABSENT, len(rows.choice_line) + order, rows.choice)[first]
-        need = np.searchsorted(np.flatnonzero(network.demand), product * network.demand.shape[1] + period)
-        self.need = np.where(period == SURPLUS, ABSENT, need)[first]
+        self._owner = np.where(rows.choice == ABSENT, len(rows.choice_line) + order, rows.choice)[first]
         self._index_links()
 
         self._usual = usual_size(self._price[:, None] * network.demand)
-        self._order_width = _ORDER_WIDTH * np.maximum(np.maximum(self.order_cost, 0.05 * value), 0.1 * self._usual)
+        self._order_width = _ORDER_WIDTH * np.maximum(
+            np.maximum(self.order_cost, 0.05 * value), 0.1 * self._usual
+        )
         self._floors, self._space = np.flatnonzero(keeping.floor), keeping.space * keeping.bulky
         room = np.full(network.demand.shape[1] * keeping.bulky.any(), -keeping.storage)
         self._least = np.concatenate([rows.least, keeping.floor.flat[self._floors], room])
@@ -109,7 +109,7 @@ class SmoothedDual:
             links = self._link[arcs[self._starts[arcs]]]
             other._starts, other._order, other._cost = self._starts[arcs], self._order[arcs], self._cost[arcs]
             other._by_arc, other._inflow = self._by_arc[arcs], self._inflow[arcs]
-            other._width, other.owner, other.need = self._width[links], self.owner[links], self.need[links]
+            other._width, other._owner = self._width[links], self._owner[links]
             other._index_links()
         return other
 
@@ -147,8 +147,10 @@ class SmoothedDual:
         )
         prices = np.maximum(prices + found.x * scale, self._lowest)
         smoothed = self.response(prices, smoothing)
-        bound = self.response(prices, 0.0).value - _ROUNDING * float(np.abs(prices) @ (np.abs(self._least) + 1))
-        return Pricing(prices, bound, smoothed.value, smoothed.placed)
+        bound = self.response(prices, 0.0).value - _ROUNDING * float(
+            np.abs(prices) @ (np.abs(self._least) + 1)
+        )
+        return Pricing(prices, bound, smoothed.value, smoothed.placed, smoothed.net_cost)
 
     def response(self, prices: Floats, smoothing: float) -> Response:
         rows, orders, choices = self.rows, len(self.forced), len(self.rows.choice_line)
@@ -161,20 +163,25 @@ class SmoothedDual:
             better = np.flatnonzero(by_arc[arcs] > gain[links])
             gain[links[better]], best[links[better]] = by_arc[arcs[better]], arcs[better]
         earned, taken = _positive_part(gain, smoothing, self._width)
-        earned = totals(self.owner, earned, choices + orders)
+        earned = totals(self._owner, earned, choices + orders)
         earns = earned[:choices] + rows.by_choice @ own
         by_line, chosen = _best_choice(earns, rows.choice_line, smoothing * _CHOICE_WIDTH * self._usual)
-        net_cost = self.order_cost - rows.by_order @ own - earned[choices:] - totals(self._line_order, by_line, orders)
+        net_cost = (
+            self.order_cost
+            - rows.by_order @ own
+            - earned[choices:]
+            - totals(self._line_order, by_line, orders)
+        )
         profit, placed = _positive_part(-net_cost, smoothing, self._order_width)
         value = prices @ self._least + np.where(self.forced, net_cost, -profit * self.allowed).sum()
         placed = np.where(self.forced, 1.0, placed * self.allowed)
-        return Response(float(value) + self.network.shipping, best, gain, taken, earns, chosen, net_cost, placed)
+        return Response(float(value) + self.network.shipping, best, taken, chosen, net_cost, placed)
 
     def _shares(self, response: Response) -> Floats:
         """By arc."""
         placed, shares = response.placed, np.zeros(len(self._cost))
         owners = np.append(response.chosen * placed[self.rows.choice_order], placed)
-        shares[response.best] = response.taken * owners[self.owner]
+        shares[response.best] = response.taken * owners[self._owner]
         return shares
 
     def _stock_prices(self, prices: Floats) -> Floats:
@@ -190,11 +197,16 @@ class SmoothedDual:
 
     def _stock_rows(self, inflow: Floats, power: int) -> Floats:
         """The rows of the floors and the store. With a power of 2, the sums of their terms' squares."""
-        keep, closing = (1 - self.network.keeping.shrinkage) ** power, inflow.reshape(self.network.demand.shape)
+        keep, closing = (
+            (1 - self.network.keeping.shrinkage) ** power,
+            inflow.reshape(self.network.demand.shape),
+        )
         earlier = np.zeros(len(keep))
         for column in closing.T:
             column[:] = earlier = keep * (column + earlier)
-        return np.append(closing.ravel()[self._floors], (-self._space) ** power @ closing if self._space.any() else [])
+        return np.append(
+            closing.ravel()[self._floors], (-self._space) ** power @ closing if self._space.any() else []
+        )
 
     def _scale(self, shares: Floats, smoothing: float) -> Floats:
         """By price: the step that changes the slope by about as much as any other's does."""

@@ -11,9 +11,10 @@ from scipy import sparse
 
 from ....core.arrays import Floats, Mask, Positions
 from ....core.inputs import Inputs
-from ....core.rows import ABSENT, totals
+from ....core.rows import ABSENT
 from ....limits.reading import read_limits
-from ...network import FROM_STOCK, SURPLUS, UNMET, ArcNetwork, limit_rows, repeat_rows
+from ...network import FROM_STOCK, SURPLUS, UNMET, ArcNetwork, limit_rows
+from .covers import covers_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,6 @@ class PricedRows:
 
     `inflow` gives the units that each product's store gains in each period, before shrinkage. Closing stock
     follows from it by recursion, which takes far fewer entries than a row for each Safety stock would.
-    The last rows are the `covers`, each of which lists orders of which one must be placed.
     """
 
     arcs: sparse.csc_array
@@ -37,7 +37,6 @@ class PricedRows:
     choice_line: Positions
     choice_order: Positions
     inflow: sparse.csc_array
-    covers: sparse.csr_array
 
     @cached_property
     def by_choice(self) -> sparse.csr_array:
@@ -57,12 +56,16 @@ def priced_rows(inputs: Inputs, network: ArcNetwork) -> PricedRows:
     drawn, periods = (arcs["most"] * arcs["bought"]).to_numpy(), network.demand.shape[1]
     orders, bought = network.selling.order_cost.size + 1, supplier != FROM_STOCK
     tiered, line = np.flatnonzero(tier != ABSENT), product * orders + order
-    _, first, which = np.unique((line * len(network.tiers) + tier)[tiered], return_index=True, return_inverse=True)
+    _, first, which = np.unique(
+        (line * len(network.tiers) + tier)[tiered], return_index=True, return_inverse=True
+    )
     first, choice = tiered[first], np.full(len(arcs), ABSENT)
     choice[tiered] = which
     parts: list[tuple[sparse.csr_array, Floats, bool]] = []
 
-    def add(among: Mask, key: Positions, weights: Floats, least: ArrayLike, by: Positions | None, equal: bool) -> None:
+    def add(
+        among: Mask, key: Positions, weights: Floats, least: ArrayLike, by: Positions | None, equal: bool
+    ) -> None:
         """A row for each key, which is divided by its `least`. With `by`, that is times such a column."""
         chosen = np.flatnonzero(among)
         _, one, row = np.unique(key[chosen], return_index=True, return_inverse=True)
@@ -85,9 +88,9 @@ def priced_rows(inputs: Inputs, network: ArcNetwork) -> PricedRows:
     add(start > 0, choice, drawn, start, len(arcs) + choice, False)
     parts.append((*_limits(inputs, network, len(arcs) + len(first) + orders), False))
 
-    covers = _covers(network)
-    before = sparse.csr_array((covers.shape[0], len(arcs) + len(first)))
-    parts.append((sparse.hstack([before, covers], "csr"), np.ones(covers.shape[0]), False))
+    in_hand, covers = covers_of(network, drawn)
+    no_choices = sparse.csr_array((covers.shape[0], len(first)))
+    parts.append((sparse.hstack([in_hand, no_choices, covers], "csr"), np.ones(covers.shape[0]), False))
 
     matrix = sparse.csc_array(sparse.vstack([part[0] for part in parts]))
     return PricedRows(
@@ -100,7 +103,6 @@ def priced_rows(inputs: Inputs, network: ArcNetwork) -> PricedRows:
         choice_line=np.unique(line[first], return_inverse=True)[1],
         choice_order=order[first],
         inflow=_inflow(network, drawn),
-        covers=covers,
     )
 
 
@@ -108,38 +110,21 @@ def _limits(inputs: Inputs, network: ArcNetwork, width: int) -> tuple[sparse.csr
     """The bounds that some plan could break."""
     limits = limit_rows(inputs, read_limits(inputs), network.arcs)
     matrix = sparse.csr_array(limits.matrix * network.arcs["most"].to_numpy())
-    matrix, least = sparse.csr_array(sparse.vstack([matrix, -matrix])), np.append(limits.minimum, -limits.maximum)
+    matrix, least = (
+        sparse.csr_array(sparse.vstack([matrix, -matrix])),
+        np.append(limits.minimum, -limits.maximum),
+    )
     kept = np.flatnonzero(matrix.minimum(0).sum(axis=1) < least)
     matrix = matrix[kept]
     matrix.resize(len(kept), width)
     return matrix, least[kept]
 
 
-def _covers(network: ArcNetwork) -> sparse.csr_array:
-    """Where stock in hand cannot reach a Safety stock, some order must last until then.
-
-    Without these, a sliver of an order could bring it all, as surplus.
-    """
-    keeping, periods = network.keeping, network.demand.shape[1]
-    arcs = network.arcs.assign(order=network.order)[keeping.guarded[network.arcs["product"]]]
-    lots = arcs[arcs["supplier"] != FROM_STOCK].groupby(["product", "order", "arrives"], as_index=False)
-    lots = lots["leaves"].max()
-    lots = repeat_rows(lots, (lots["leaves"] - lots["arrives"]).to_numpy(), "age")
-    stocked = network.stocked
-    stocked = repeat_rows(stocked, np.minimum(stocked["life"] - 1, periods - stocked["arrives"]).to_numpy(np.intp), "age")
-    at, in_hand = (one.eval(f"product * {periods} + arrives + age").to_numpy(np.intp) for one in (lots, stocked))
-    left = stocked["quantity"] * keeping.surviving(stocked["product"].to_numpy(), stocked["age"].to_numpy() + 1)
-    lacking = np.flatnonzero(totals(in_hand, left.to_numpy(), keeping.floor.size) < (1 - 1e-6) * keeping.floor.ravel())
-    shape = keeping.floor.size, network.selling.order_cost.size + 1
-    covers = sparse.csr_array((np.ones(len(at)), (at, lots["order"].to_numpy(np.intp))), shape)[lacking]
-    # One that has all the orders of the one before it says nothing more.
-    implied = (covers[1:] * covers[:-1]).sum(axis=1) == covers[:-1].sum(axis=1)
-    return covers[np.flatnonzero(~np.append(False, implied)[: len(lacking)])]
-
-
 def _inflow(network: ArcNetwork, drawn: Floats) -> sparse.csc_array:
     keeping, periods = network.keeping, network.demand.shape[1]
-    product, arrives, leaves = (network.arcs[name].to_numpy(np.intp) for name in ("product", "arrives", "leaves"))
+    product, arrives, leaves = (
+        network.arcs[name].to_numpy(np.intp) for name in ("product", "arrives", "leaves")
+    )
     entering = np.flatnonzero((keeping.guarded | keeping.bulky)[product] & (leaves > arrives))
     leaving = entering[leaves[entering] < periods]
     left = drawn[leaving] * keeping.surviving(product[leaving], (leaves - arrives)[leaving])
