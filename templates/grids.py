@@ -75,11 +75,14 @@ def cell_values(series: pd.Series) -> list[Value]:
 
 
 def input_values(column: Column, series: pd.Series) -> list[Value]:
-    """An input column's cells. Where an empty cell means no limit, that is how it is written."""
+    """An input column's cells. Where an empty cell means no limit, that is how it is written.
+
+    A key keeps the word, since it names the row.
+    """
     values = cell_values(series)
-    return (
-        [None if value == UNLIMITED else value for value in values] if column.default == NO_LIMIT else values
-    )
+    if column.default != NO_LIMIT or column.empty == UNLIMITED:
+        return values
+    return [None if value == UNLIMITED else value for value in values]
 
 
 def is_default(column: Column, values: Iterable[Value]) -> bool:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from ..models.core.a1 import LAST_ROW, Area
-from ..models.core.columns import MOST_PERIODS, Column, Label, Number, Period, Text, Whole
+from ..models.core.columns import MOST_PERIODS, Column, Label, Number, Period, Text, Whole, takes_days
 from ..models.core.declaration import LIMITS, PERIODS, SCENARIOS, Model, Table
 from ..models.core.inputs import Inputs
 from ..models.core.names import listed
@@ -25,7 +26,7 @@ from .grids import (
 )
 from .later import is_later, later_last
 from .limits_guide import LIMITS_WIDTHS, add_guide
-from .number_formats import TEXT, input_format
+from .number_formats import DATE, TEXT, input_format
 from .page import HEADER_ROW, HELP_ROW, STATUS_ROW, UNITS_ROW, add_line, titled_sheet
 from .sheet import Cell, Sheet, Value
 from .validations import referred_position, validation_for
@@ -44,6 +45,7 @@ _MOST_MATRIX_CELLS = 5_000_000
 
 def input_sheet(model: Model, table: Table, inputs: Inputs | None) -> Sheet:
     """Blank without `inputs`. A declared matrix is laid out long where it would lose anything."""
+    inputs = inputs and inputs.as_typed
     sheet = titled_sheet(table.name, theme.LATER_TAB if is_later(table) else theme.INPUT_TAB)
     matrix = _matrix(model, table, inputs)
     columns = matrix or _long(table, inputs)
@@ -123,18 +125,28 @@ def later_column(column: Column, series: pd.Series, inputs: Inputs | None) -> Gr
 def _column(column: Column, series: pd.Series, inputs: Inputs | None) -> GridColumn:
     values = input_values(column, series)
     if isinstance(column, Period) and inputs is not None:
-        values = [
-            inputs.periods[int(value) - 1] if isinstance(value, int | float) else None for value in values
-        ]
+        values = [inputs.label(value) if isinstance(value, int | float | date) else None for value in values]
 
     laid = grid_column(column, values, input_format)
+    if isinstance(column, Whole) and takes_days(column):
+        laid = _with_expiry_dates(laid)
     if isinstance(column, Label | Text):
         laid = replace(laid, style=replace(laid.style, number_format=TEXT))
     empty = when_empty(column) if column.default != 0 or column.empty else ""
     width = _NAME_WIDTH if isinstance(column, Label | Text) else _NUMBER_WIDTH
     # A longer meaning would widen the column for its own sake; the prompt has it.
-    caption = [column.unit, f"empty: {empty}" if 0 < len(empty) <= 24 else ""]
+    caption = [laid.caption, f"empty: {empty}" if 0 < len(empty) <= 24 else ""]
     return replace(laid, width=max(laid.width, width), caption="\n".join(filter(None, caption)))
+
+
+def _with_expiry_dates(laid: GridColumn) -> GridColumn:
+    """Only in a General cell does a typed date show as a date, and a typed number as a number."""
+    values, kinds = laid.values, {type(value) for value in laid.values}
+    code = DATE if date in kinds and not kinds & {int, float} else "General"
+    if code != DATE:
+        values = [header_text(value) if isinstance(value, date) else value for value in values]
+    style = replace(laid.style, number_format=code)
+    return replace(laid, values=values, style=style, caption=f"{laid.caption}, or expiry date")
 
 
 def _matrix(model: Model, table: Table, inputs: Inputs | None) -> list[GridColumn] | None:

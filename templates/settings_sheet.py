@@ -72,5 +72,5 @@ def setting_help(setting: Column) -> str:
 
 def _value(setting: Column, inputs: Inputs | None) -> Value:
     default = None if setting.required else setting.default
-    value = default if inputs is None else inputs.settings.get(setting.name, default)
+    value = inputs.as_typed.settings.get(setting.name, default) if inputs else setting.starts_as or default
     return None if value == default and (default == NO_LIMIT or is_later(setting)) else cell_value(value)

@@ -114,6 +114,8 @@ def _verdict(result: Result) -> str:
         )
         text = f"Feasible: this is the best plan found before the search stopped. {distance}"
     text += " It was checked against every rule."
+    if result.first_period:
+        text = f"The plan starts in period {result.first_period}. {text}"
     if result.problems:
         text += f"\nSee Problems for {counted(len(result.problems), 'warning')}."
     return text

@@ -101,4 +101,7 @@ def _range_check(plain: Validation, column: Number) -> Validation:
         tests.append(f"{cell}=INT({cell})")
     number = f"AND({','.join(tests)})" if tests else "TRUE"
     text = f'LOWER(TRIM({cell}))="{UNLIMITED}"' if column.allows_unlimited else "FALSE"
+    if isinstance(column, Whole) and column.or_expiry:
+        # A date is a whole number, or text such as 2026-01-31 where the column also has periods.
+        text = f"OR({text},ISNUMBER(DATEVALUE({cell})))"
     return replace(plain, kind="custom", formula1=f"IF(ISNUMBER({cell}),{number},{text})")

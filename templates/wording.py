@@ -2,7 +2,19 @@
 
 from __future__ import annotations
 
-from ..models.core.columns import NO_LIMIT, Choice, Column, Date, Entry, Label, Number, Period, Whole, YesNo
+from ..models.core.columns import (
+    NO_LIMIT,
+    Choice,
+    Column,
+    Date,
+    Entry,
+    FirstPeriod,
+    Label,
+    Number,
+    Period,
+    Whole,
+    YesNo,
+)
 from ..models.core.names import listed
 
 UNLIMITED = "unlimited"
@@ -21,6 +33,8 @@ def accepted(column: Column) -> str:
             return "a date"
         case Period():
             return "a period"
+        case FirstPeriod():
+            return "a period, a date, or today"
         case Entry():
             return "a number or text"
         case Label():
@@ -34,6 +48,8 @@ def _accepted_number(column: Number) -> str:
     if column.not_above:
         limits.append(f"not above {column.not_above}")
     parts = [noun, " and ".join(limits), f"or {UNLIMITED}" if column.allows_unlimited else ""]
+    if isinstance(column, Whole) and column.or_expiry:
+        parts.append("or an expiry date")
     return ", ".join(part for part in parts if part)
 
 

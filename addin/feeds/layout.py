@@ -207,9 +207,9 @@ def _matrix(
     down = [key for key in table.keys if key is not across]
     labels: list[Value] = list(dict.fromkeys(values[across.name]))
     if isinstance(across, Number):
-        labels.sort(key=lambda label: label if isinstance(label, int | float) else NO_LIMIT)
+        labels.sort(key=lambda label: (label if isinstance(label, int | float) else NO_LIMIT, str(label)))
     elif isinstance(across, Period):
-        labels = list(periods) if labels else []
+        labels = list(dict.fromkeys([*periods, *labels])) if labels else []
     wanted = dict(zip(_spellings(across, labels), labels, strict=True))
     old = dict(zip(current.headings, _spellings(across, list(current.headings.values())), strict=True))
     # The reader passes over an empty column whose heading it cannot check.

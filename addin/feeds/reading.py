@@ -122,13 +122,13 @@ def _fetch(feed: Feed, settle: float, stop: threading.Event) -> tuple[RawSheet, 
 def _arrival(
     table: Table, feed: Feed, fed: RawSheet, inputs: Inputs, sheets: list[RawSheet], vigilance: Vigilance
 ) -> Arrival:
-    held = vigilance.held[table.name] if vigilance.held else None
+    held = vigilance.held.as_typed[table.name] if vigilance.held else None
     return Arrival(
         table=table,
         guards=feed.guards,
         cells=fed.cells(),
         position=locate_table([*sheets, fed], table),
-        frame=inputs[table.name],
+        frame=inputs.as_typed[table.name],
         held=Tally.of_cells(table, sheets) if held is None else Tally.of_frame(table, held),
         held_frame=held,
         has_plan=vigilance.has_plan,

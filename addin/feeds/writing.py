@@ -41,6 +41,7 @@ def feed_workbook(
 
     Raises Refused rather than overwrite anything else, or give a workbook that reads as other inputs.
     """
+    inputs = inputs.as_typed
     model, frames = inputs.model.as_of(inputs.format), as_frames(inputs)
     held = as_frames(own.inputs) if own.inputs else None
     stale = [

@@ -119,7 +119,7 @@ def _cells_of(
                 most = np.fmin(most, column_values(inputs, cells.table, column.not_above))
             elif column.not_above == cells.column:
                 least = np.fmax(least, column_values(inputs, cells.table, column.name))
-    rows = np.flatnonzero(kept)
+    rows = np.flatnonzero(kept & _is_in_format(inputs, cells.table, cells.column))
     by_side = sparse.csr_array(moves[:, rows])
     arrays = {"value": values, "least": least, "most": most, "root_at": root_at, "root_weight": root_weight}
     return {name: array[rows] for name, array in arrays.items()} | {
@@ -128,6 +128,13 @@ def _cells_of(
         "upper": by_side[UPPER * size : OBJECTIVE * size],
         "constant": by_side[OBJECTIVE * size :].toarray()[0],
     }
+
+
+def _is_in_format(inputs: Inputs, table: str, column: str) -> bool:
+    """A source of an earlier Format has no such cell to change."""
+    model = inputs.model.as_of(inputs.format)
+    tables = {one.name: one.columns for one in model.inputs} | {"Settings": model.settings}
+    return any(one.name == column for one in tables.get(table, ()))
 
 
 def columns_of(inputs: Inputs, table: str) -> Sequence[Column]:

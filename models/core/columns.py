@@ -31,6 +31,9 @@ class Column:
     A key that `may_be_left_out` needs no cells while the source has only one name for it. It is marked in
     one table, and the Model marks it in the others. In the table that lists such names, a required value may
     say what it is `if_unnamed`.
+
+    A blank workbook gives a setting the value that it `starts_as`. Where a key with a default has no column,
+    a heading with one of its `synonyms` among its words is taken for a mistake.
     """
 
     name: str
@@ -43,6 +46,8 @@ class Column:
     since: int = 1
     may_be_left_out: bool = False
     if_unnamed: str = ""
+    starts_as: object = None
+    synonyms: tuple[str, ...] = ()
 
     @property
     def required(self) -> bool:
@@ -136,10 +141,11 @@ class Money(Number):
 
 @dataclass(frozen=True)
 class Whole(Number):
-    """A whole number."""
+    """A whole number. With `or_expiry`, a lot's life in periods, which may be typed as its expiry date."""
 
     _: KW_ONLY
     decimals: int | None = 0
+    or_expiry: bool = False
 
 
 @dataclass(frozen=True)
@@ -164,5 +170,22 @@ class Date(Column):
 class Period(Column):
     """A label from the Periods table, or without that table a whole number from 1 to MOST_PERIODS.
 
-    Models receive its position, from 1. Results show its label.
+    Models receive its position, from 1. Results show its label. A lot's period of arrival may be typed as
+    `any_day`, and may lie outside the plan.
     """
+
+    _: KW_ONLY
+    any_day: bool = False
+
+
+@dataclass(frozen=True)
+class FirstPeriod(Column):
+    """The setting that says where the plan starts: a period, a day in one, or "today".
+
+    The reader leaves out what is earlier, so models receive it as not given.
+    """
+
+
+def takes_days(column: Column) -> bool:
+    """Whether it may hold dates as it is typed, which a model receives as periods."""
+    return (isinstance(column, Whole) and column.or_expiry) or (isinstance(column, Period) and column.any_day)

@@ -44,6 +44,9 @@ class Table:
 
     Where periods are numbered, the plan ends with the last in any table that `sets_horizon`, and no other
     table may go beyond it. `since` is the Format in which the table arrived.
+
+    A table of lots `adds_up`: it may have a row for each batch, and a model gets their sum for each key. It
+    needs a FirstPeriod among the model's settings.
     """
 
     name: str
@@ -56,6 +59,7 @@ class Table:
     may_be_empty: bool = False
     matrix: bool = False
     sets_horizon: bool = False
+    adds_up: bool = False
     since: int = 1
 
     def __post_init__(self) -> None:
@@ -71,6 +75,11 @@ class Table:
     def typed_keys(self) -> list[Column]:
         """Those that the source does not leave out."""
         return [key for key in self.keys if not key.is_left_out]
+
+    @property
+    def optional_keys(self) -> list[Column]:
+        """The numbers among its keys that have a default, and so need no column."""
+        return [key for key in self.keys if isinstance(key, Number) and not key.required]
 
     @property
     def file_name(self) -> str:

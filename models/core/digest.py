@@ -24,6 +24,9 @@ def input_digest(inputs: Inputs, *context: object, digits: int = SAVED_DIGITS) -
     for table in inputs.model.all_inputs:
         if table is not SCENARIOS:
             digest.update(repr((table.name, spelt_rows(inputs[table.name], digits))).encode())
+    if inputs.typed:
+        # Warnings and Sensitivity name the rows as they are typed.
+        digest.update(input_digest(inputs.as_typed, digits=digits).encode())
     return digest.hexdigest()
 
 

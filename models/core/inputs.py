@@ -13,6 +13,8 @@ from .problem import Place, Problem
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .arrays import Positions
+
 PeriodLabel = int | str | date
 
 
@@ -35,6 +37,9 @@ class Inputs:
 
     A key that was left out holds the one name that the source has for it, or UNNAMED, and the table that
     lists such names has its row. `left_out` has those keys by table.
+
+    `periods` start at First period, and `history` has the labels before it. Where that, dates in a table of
+    lots, or batches that add up make these tables differ from the user's, `typed` has the user's.
     """
 
     model: Model
@@ -44,6 +49,19 @@ class Inputs:
     origins: Mapping[str, Origin] = field(default_factory=dict)
     format: int | None = None
     left_out: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    history: tuple[PeriodLabel, ...] = ()
+    typed: Typed | None = None
+
+    @property
+    def as_typed(self) -> Inputs:
+        """What to write back or to edit. No model can solve it: see Typed."""
+        return self.typed.inputs if self.typed else self
+
+    def label(self, period: float | date) -> PeriodLabel:
+        """What a Period's value is typed as. A lot's may be a day, or a number beyond the plan."""
+        if isinstance(period, date):
+            return period
+        return self.periods[int(period) - 1] if period <= len(self.periods) else int(period)
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]
@@ -55,6 +73,20 @@ class Inputs:
     def setting_place(self, setting: str) -> Place:
         """A setting's value cell, or just the sheet when the setting has no row."""
         return self.place("Settings", 0, setting)
+
+
+@dataclass(frozen=True, eq=False)
+class Typed:
+    """`inputs` with all periods and batches, and with dates among the numbers of a column that `takes_days`.
+
+    For each table that differs, `rows` has the model's row for each typed one, or -1, and `firsts` the first
+    typed row for each of the model's. `today` is the day of reading.
+    """
+
+    inputs: Inputs
+    rows: Mapping[str, Positions]
+    firsts: Mapping[str, Positions]
+    today: date
 
 
 def input_rule(*needs: str) -> Callable[[Callable[[Inputs], Iterable[Problem]]], InputRule]:

@@ -50,7 +50,10 @@ class Answer:
 
 @dataclass
 class Result:
-    """How a run ended. `message` says so in a sentence, and `timings` splits the run's seconds by step."""
+    """How a run ended. `message` says so in a sentence, and `timings` splits the run's seconds by step.
+
+    `first_period` is the label at which the plan starts, where the setting First period has chosen it.
+    """
 
     model: str | None
     status: Status
@@ -65,6 +68,7 @@ class Result:
     notes: dict[str, str] = field(default_factory=dict, repr=False)
     timings: dict[str, float] = field(default_factory=dict, repr=False)
     output: str | None = None
+    first_period: str | None = None
 
     @classmethod
     def invalid(cls, model: str | None, problems: list[Problem]) -> Result:

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
+from typing import Any
 
 from ..core.columns import UNNAMED, Label, Period
 from ..core.declaration import LIMITS, Limitable
@@ -44,7 +45,19 @@ def parse_limits(inputs: Inputs) -> Iterator[Limit | Problem]:
             )
         elif len(parts) == len(readers):
             where, each, column = parts
-            yield Limit(row, cells["Name"], table.table, where, each, column, least, cells["Maximum"])
+            if _is_history(inputs, table, where):
+                yield Problem.warning(
+                    f"{quoted(cells['Name'])} is for a period before {inputs.periods[0]}, where the plan "
+                    "starts, and is left out.",
+                    inputs.place(LIMITS, row, "Where"),
+                )
+            else:
+                yield Limit(row, cells["Name"], table.table, where, each, column, least, cells["Maximum"])
+
+
+def _is_history(inputs: Inputs, table: Limitable, where: dict[str, Any]) -> bool:
+    result = inputs.model.table(table.table)
+    return any(isinstance(result.column(key), Period) and value < 1 for key, value in where.items())
 
 
 def _where(values: _KeyValues, table: Limitable, text: str) -> dict[str, object]:

@@ -1,6 +1,6 @@
 """The tables of the perishables model."""
 
-from ..core.columns import NO_LIMIT, Choice, Label, Money, Number, Period, Whole, YesNo
+from ..core.columns import NO_LIMIT, Choice, FirstPeriod, Label, Money, Number, Period, Whole, YesNo
 from ..core.declaration import PERIODS, Limitable, Table
 
 OPENING_STOCK = "Opening stock"
@@ -28,6 +28,7 @@ SETTINGS = [
         "With keep, stock stays in store until it expires. With discard, any of it may be thrown away free.",
         default="discard",
         options=("discard", "keep"),
+        starts_as="keep",
         since=2,
     ),
     Number(
@@ -37,7 +38,33 @@ SETTINGS = [
         at_least=0,
         since=2,
     ),
+    FirstPeriod(
+        "First period",
+        "Where the plan starts: a period, a date, or today. What is earlier is history.",
+        default=None,
+        empty="the first",
+        since=2,
+    ),
 ]
+
+
+def _shelf_life(help: str, or_expiry: bool = False) -> Whole:
+    return Whole(
+        "Shelf life",
+        f"{help} Or the expiry date, where Periods are dates." if or_expiry else help,
+        default=NO_LIMIT,
+        empty="unlimited",
+        at_least=1,
+        unlimited=True,
+        or_expiry=or_expiry,
+        unit="periods",
+        synonyms=(
+            *("life", "lifetime", "expiry", "expires", "expire", "expiration", "exp", "bbd"),
+            *("best before", "use by", "days left", "weeks left", "periods left", "months left"),
+            *("vida", "caducidad", "caduca", "vencimiento"),
+        ),
+    )
+
 
 _SUPPLIER = Label("Supplier", "A name from Suppliers.", refers_to="Suppliers")
 _PRICED = Label("Product", "A name from Prices.", refers_to="Prices")
@@ -87,14 +114,7 @@ INPUTS = [
         keys=[
             Label("Product", "The product's name."),
             _SUPPLIER,
-            Whole(
-                "Shelf life",
-                "In how many periods a unit can be delivered, counting the one in which it arrives.",
-                default=NO_LIMIT,
-                at_least=1,
-                unlimited=True,
-                unit="periods",
-            ),
+            _shelf_life("In how many periods a unit can be delivered, counting the one in which it arrives."),
         ],
         values=[
             Money("Price", "The price of one unit bought, even where it comes in packs.", unit="per unit"),
@@ -152,17 +172,11 @@ INPUTS = [
         "What is in store at the start of the first period. It is free, and ages like any purchase.",
         keys=[
             Label("Product", "The product's name."),
-            Whole(
-                "Shelf life",
-                "The periods left, counting the first.",
-                default=NO_LIMIT,
-                at_least=1,
-                unlimited=True,
-                unit="periods",
-            ),
+            _shelf_life("The periods left, counting the first.", or_expiry=True),
         ],
         values=[Number("Quantity", "The units in store.", at_least=0, unit="units")],
         main="Quantity",
+        adds_up=True,
         optional=True,
     ),
     PERIODS,
@@ -250,18 +264,12 @@ INPUTS = [
         "What is on its way. It is already paid for, and ages from when it arrives.",
         keys=[
             Label("Product", "The product's name."),
-            Period("Period", "When it arrives."),
-            Whole(
-                "Shelf life",
-                "The periods left when it arrives, counting that one.",
-                default=NO_LIMIT,
-                at_least=1,
-                unlimited=True,
-                unit="periods",
-            ),
+            Period("Period", "When it arrives. Any day will do, where Periods are dates.", any_day=True),
+            _shelf_life("The periods left when it arrives, counting that one.", or_expiry=True),
         ],
         values=[Number("Quantity", "The units that will arrive.", at_least=0, unit="units")],
         main="Quantity",
+        adds_up=True,
         optional=True,
         since=2,
     ),

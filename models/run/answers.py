@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ..core.declaration import REPAIRS, SENSITIVITY
+from ..core.editing.batches import as_addressed
 from ..core.editing.where import addresses
 from ..core.inputs import Inputs
 from ..core.log import error_result
@@ -46,7 +47,7 @@ def with_answer(inputs: Inputs, result: Result, watched: Watched) -> Result:
 def addressed(inputs: Inputs, rows: pd.DataFrame) -> pd.DataFrame:
     """Here, because spelling keys needs the reader, which the solver's process would first have to import."""
     found = addresses(inputs, rows["table"].tolist(), rows["row"].tolist(), rows["column"].tolist())
-    return found.join(rows.drop(columns=["table", "row", "column"]))
+    return found.join(as_addressed(inputs, rows).drop(columns=["table", "row", "column"]))
 
 
 def _why_none(watched: Watched) -> str:

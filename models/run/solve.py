@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 import time
-from dataclasses import replace
 
 import numpy as np
 
@@ -109,12 +108,16 @@ def _with_plan(inputs: Inputs, options: Options, plan: Plan, watched: Watched) -
         charts=plan.charts,
         notes=plan.notes,
     )
-    if not is_proved(plan.objective, bound, options.gap):
-        return result
-    proof = f"within {options.gap * 100:g}% of the best possible" if result.gap else "the best possible"
-    return replace(
-        result, status="optimal", message=f"This plan meets all the rules, and is proved to be {proof}."
-    )
+    if is_proved(plan.objective, bound, options.gap):
+        proof = f"within {options.gap * 100:g}% of the best possible" if result.gap else "the best possible"
+        result.status, result.message = (
+            "optimal",
+            f"This plan meets all the rules, and is proved to be {proof}.",
+        )
+    if inputs.as_typed.settings != inputs.settings:
+        result.first_period = str(inputs.periods[0])
+        result.message += f" It starts in period {result.first_period}."
+    return result
 
 
 def _why_unproved(inputs: Inputs) -> Problem:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from math import inf
 
 import pandas as pd
 
 from ...core.declaration import LIMITS, REPAIRS
+from ...core.editing.batches import typed_changes
 from ...core.inputs import Inputs
 from ...core.result import Answer
 from ..parametric import ParametricProgram
@@ -15,7 +17,7 @@ from ..wording import Bracket
 from .bisection import Bisection
 from .changes import Change, merged, weight_of
 from .elastic import Elastic
-from .trial import Trials
+from .trial import Trials, addresses_of
 
 # Rounding outward can overshoot a narrow window, as where all supply must be used. More digits then fit.
 _EXTRA_DIGITS = (0, 3, 14)
@@ -102,12 +104,16 @@ def _confirmed(trials: Trials, exact: list[Change]) -> list[Change] | None:
 
 def _answer(trials: Trials, changes: Sequence[Change]) -> Answer:
     inputs, changes = trials.inputs, sorted(changes, key=lambda change: change.remedy.penalty)
-    rows = []
-    for address, change in zip(trials.addresses(changes), changes, strict=True):
-        place = inputs.place(change.table, change.row, change.column)
+    rows, typed, clashes = [], [], []
+    for change in changes:
+        for row, old, new in typed_changes(inputs, *change.cell, change.value, change.suggested):
+            typed.append(replace(change, row=row, value=old, suggested=new))
+            clashes.append(change.clash(inputs))
+    for address, change, clash in zip(addresses_of(inputs.as_typed, typed), typed, clashes, strict=True):
+        place = inputs.as_typed.place(change.table, change.row, change.column)
         cell = str(place) if place.cell else ""
         where = address.table, address.where, address.column
-        rows.append((*where, change.value, change.suggested, cell, change.clash(inputs)))
+        rows.append((*where, change.value, change.suggested, cell, clash))
     table = pd.DataFrame(rows, columns=[column.name for column in REPAIRS.columns])
     note = "This change gives" if len(rows) == 1 else "Made together, these changes give"
     return Answer(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 from ...core.editing.address import Address
@@ -23,6 +23,12 @@ from .changes import Change
 _ANY_GAP = 0.99
 
 
+def addresses_of(inputs: Inputs, changes: Sequence[Change]) -> list[Address]:
+    tables, columns = [change.table for change in changes], [change.column for change in changes]
+    frame = addresses(inputs, tables, [change.row for change in changes], columns)
+    return [Address(*row) for row in frame.itertuples(index=False)]
+
+
 @dataclass(frozen=True)
 class Trials:
     """An infeasible input, with its model's own solve and check."""
@@ -33,17 +39,12 @@ class Trials:
     solver: str
     remaining: Callable[[], float]
 
-    def addresses(self, changes: Sequence[Change]) -> list[Address]:
-        tables, columns = [change.table for change in changes], [change.column for change in changes]
-        frame = addresses(self.inputs, tables, [change.row for change in changes], columns)
-        return [Address(*row) for row in frame.itertuples(index=False)]
-
     def edited(self, changes: Sequence[Change]) -> Inputs | None:
         """None where the changes would make the input invalid."""
-        pairs = zip(self.addresses(changes), changes, strict=True)
-        return apply_edits(
-            self.inputs, [Edit(address, "set", one.suggested) for address, one in pairs]
-        ).inputs
+        # A change is to the model's row, which may be the sum of several typed ones.
+        inputs = replace(self.inputs, typed=None)
+        pairs = zip(addresses_of(inputs, changes), changes, strict=True)
+        return apply_edits(inputs, [Edit(address, "set", one.suggested) for address, one in pairs]).inputs
 
     def gives_plan(self, changes: Sequence[Change], seconds: float = inf) -> bool | None:
         """Whether a checked plan is found. None where time, or the engine, gave out first."""

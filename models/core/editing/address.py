@@ -6,14 +6,15 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from ..columns import UNNAMED, Column, Label, Number, Period
+from ..columns import UNNAMED, Column, Label, Number, Period, takes_days
 from ..declaration import FORMAT, PERIODS, SCENARIOS, Table
-from ..inputs import Inputs
+from ..inputs import Inputs, PeriodLabel
 from ..names import closest, listed, misspelt, name_key, quoted
 from ..reading.cells import Value
 from ..reading.keys import Keys
@@ -99,15 +100,21 @@ def is_by_period(table: Table) -> bool:
 
 
 def model_value(inputs: Inputs, table: Table, column: Column, typed: Value) -> object:
-    """A filled cell of any column but a number's, as the model would see it. Raises Misread."""
+    """A filled cell of any column but a number's, as the model would see it. Raises Misread.
+
+    A period of history has a position below 1.
+    """
     if isinstance(column, Label):
         return _label(inputs, table, column, label_of(typed))
     keys = Keys()
-    keys.periods = list(inputs.periods) if len(inputs.tables.get(PERIODS.name, ())) else []
+    periods: list[PeriodLabel] = [*inputs.history, *inputs.periods]
+    keys.periods = periods if len(inputs.tables.get(PERIODS.name, ())) else []
     value = keys.converter(table, column, [typed], None)(typed)
-    if isinstance(column, Period) and isinstance(value, int) and value > len(inputs.periods):
-        raise Misread("period", f"There is no period {value}: the last is {len(inputs.periods)}.")
-    return value
+    if not (isinstance(column, Period) and isinstance(value, int)):
+        return value
+    if value > len(periods) and not column.any_day:
+        raise Misread("period", f"There is no period {value}: the last is {len(periods)}.")
+    return value - len(inputs.history)
 
 
 def unnamed_key(key: str, typed: str) -> Misread:
@@ -204,6 +211,8 @@ def _key_value(inputs: Inputs, table: Table, key: Column, typed: str) -> object:
     if is_unlimited(typed):
         return math.inf
     numbers = [number for number in readings_of(typed) if number is not None]
+    if not numbers and takes_days(key):
+        return model_value(inputs, table, key, typed)
     if not numbers:
         raise Misread("type", f"{key.name} is a number, not {quoted(typed)}.")
     # The rows settle whether 1,200 has a decimal comma.
@@ -241,6 +250,8 @@ def _matching(frame: pd.DataFrame, wanted: dict[str, Any]) -> np.ndarray:
         if value is None:
             found[found] = pd.isna(values)
         elif isinstance(value, float):
+            if values.dtype == object:
+                values = np.array([math.nan if isinstance(one, date) else one for one in values])
             # A Where holds the 15 digits that a spreadsheet shows.
             found[found] = np.isclose(values.astype(float), value, rtol=1e-14, atol=0)
         else:
@@ -266,8 +277,11 @@ def _blanks(inputs: Inputs, table: Table, wanted: dict[str, Any], matches: int) 
     if not is_matrix(inputs, table) or not set(wanted) <= set(keys):
         return pd.DataFrame()
     frame, wanted = inputs[table.name][keys], _only_names(inputs, table) | wanted
+    for key in (key for key in table.optional_keys if (frame[key.name] == key.default).all()):
+        wanted.setdefault(key.name, key.default)
     if len(wanted) == len(keys):
-        return pd.DataFrame() if matches else pd.DataFrame([wanted])[keys].astype(frame.dtypes)
+        types = {key: object if isinstance(wanted[key], date) else frame[key].dtype for key in keys}
+        return pd.DataFrame() if matches else pd.DataFrame([wanted])[keys].astype(types)
     if not is_by_period(table):
         return pd.DataFrame()
     *down, across = keys

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..columns import Column, Number, Whole
+from ..columns import Column, FirstPeriod, Number, Whole, takes_days
 from ..declaration import Table
-from ..inputs import Inputs, Origin, Reading
-from ..names import folded, listed
+from ..inputs import Inputs, Reading
+from ..names import folded, listed, quoted
 from ..problem import Place, Problem, has_errors
 from ..reading.cells import Value
+from ..reading.first_period import added_up, first_position, from_first_period
+from ..reading.origins import MovedOrigin
 from ..reading.reader import rule_problems
 from ..reading.settings import SETTINGS
 from ..reading.table import completed, empty_frame, exceeds
-from ..reading.values import Misread, read_number
+from ..reading.values import Misread, is_number, read_number
 from .address import Address, Mistake, Target, blaming, is_by_period, is_matrix, locate, model_value
 from .where import wheres
 
@@ -46,25 +50,16 @@ def apply_edits(inputs: Inputs, edits: Iterable[Edit]) -> Reading:
     return editor.reading()
 
 
-@dataclass(frozen=True, eq=False)
-class _MovedOrigin:
-    """The origin of a table that gained or lost rows. `rows` has each row's former place, or -1."""
-
-    origin: Origin
-    rows: np.ndarray
-    across: object
-
-    def place(self, row: int | None, column: str | None) -> Place:
-        if row is not None and self.rows[row] < 0:
-            return Place(self.origin.place(None, None).sheet)
-        return self.origin.place(None if row is None else int(self.rows[row]), column)
-
-
 class Editor:
-    """Inputs while they are edited. Only the end must be valid, as when a minimum and a maximum both rise."""
+    """Inputs while they are edited. Only the end must be valid, as when a minimum and a maximum both rise.
+
+    They are held as typed, so a Where can name a period of history or a lot's expiry date.
+    """
 
     def __init__(self, inputs: Inputs) -> None:
-        self.inputs = inputs
+        self.inputs = inputs.as_typed
+        self._today = inputs.typed.today if inputs.typed else date.today()
+        self._addresses: list[Address] = []
         self._problems: list[Problem] = []
         self._numbers: dict[tuple[str, str], tuple[Table, Number]] = {}
 
@@ -72,6 +67,11 @@ class Editor:
         """Raises Mistake for an edit that makes no sense, whatever the cells hold."""
         target = locate(self.inputs, edit.address)
         table, column = target.table, target.column
+        if table.adds_up and column in table.values:
+            # A Where cannot tell batches with the same keys apart, so they are changed as one.
+            self._replace_table(table, *added_up(table, self.inputs[table.name])[:2])
+            target = locate(self.inputs, edit.address)
+        self._addresses.append(edit.address)
         value = self._setting_value(target, edit.value) if edit.change == "set" else _operand(target, edit)
         rows, closing = (
             target.rows,
@@ -85,11 +85,16 @@ class Editor:
                 raise Mistake("Where", f"This cell of {table.name} is empty, so it can only be set.")
             rows = np.concatenate([rows, self._add_rows(target)])
         values = self._values(table, column)
+        is_day = self._is_day(table, column)
         if edit.change == "set":
+            values = values.astype(object) if takes_days(column) else values
             values[rows] = value
+        elif is_day[rows].any():
+            raise Mistake("Change", f"{column.name} holds expiry dates there, so it can only be set.")
         else:
             values[rows] = self._calculated(target, values[rows], edit.change, value)
-        self._store(table, column, values)
+        is_day[rows] = False
+        self._store(table, column, self._with_days(table, column, values, is_day))
         if isinstance(column, Number):
             self._numbers[table.name, column.name] = table, column
         return target
@@ -101,9 +106,26 @@ class Editor:
         if not has_errors(problems):
             for table in {table.name: table for table, _ in self._numbers.values()}.values():
                 problems += self._row_problems(table)
-        if not has_errors(problems):
-            problems += rule_problems(self.inputs.model.rules, self.inputs)
-        return Reading(self.inputs.model, None if has_errors(problems) else self.inputs, problems)
+        planned, found = (None, []) if has_errors(problems) else from_first_period(self.inputs, self._today)
+        problems += found
+        if planned:
+            problems += [*self._idle_edits(planned), *rule_problems(planned.model.rules, planned)]
+        return Reading(self.inputs.model, None if has_errors(problems) else planned, problems)
+
+    def _idle_edits(self, planned: Inputs) -> Iterator[Problem]:
+        for address in dict.fromkeys(self._addresses) if planned.typed else ():
+            assert planned.typed
+            with suppress(Mistake):  # A later edit has changed its keys.
+                target = locate(self.inputs, address)
+                rows = planned.typed.rows.get(target.table.name)
+                if rows is not None and len(target.rows) and (rows[target.rows] < 0).all():
+                    where = f" at {quoted(address.where)}" if address.where else ""
+                    message = (
+                        f"The change to {target.table.name}{where} has no effect: those rows are no part of "
+                        f"the plan, which starts in period {planned.periods[0]}."
+                    )
+                    place = self.inputs.place(target.table.name, int(target.rows[0]), target.column.name)
+                    yield Problem.warning(message, place)
 
     def _may_close(self, target: Target) -> bool:
         """Emptying a matrix's cell takes its row away."""
@@ -117,9 +139,12 @@ class Editor:
                 raise Mistake("Value", f"{column.name} cannot be empty. Give it a value.")
             return column.default
         with blaming("Value"):
-            if isinstance(column, Number):
+            if isinstance(column, Number) and (is_number(typed) or not takes_days(column)):
                 return read_number(Number(column.name, unlimited=column.allows_unlimited), typed, None)
-            return model_value(self.inputs, target.table, column, typed)
+            value: Any = model_value(self.inputs, target.table, column, typed)
+            if isinstance(column, FirstPeriod):
+                first_position(self.inputs, value, self._today)
+            return value
 
     def _calculated(self, target: Target, old: np.ndarray, change: str, operand: float) -> np.ndarray:
         name, missing = target.column.name, int(np.isnan(old).sum())
@@ -146,12 +171,25 @@ class Editor:
         return np.array([float(f"{number:.15g}") for number in distinct.tolist()])[index]
 
     def _values(self, table: Table, column: Column) -> np.ndarray:
-        """A copy of the column, which can hold any number while it is edited."""
+        """A copy of the column, which can hold any number while it is edited. A day is NaN there."""
         if table is SETTINGS:
             kind = float if isinstance(column, Number) else object
             return np.array([self.inputs.settings[column.name]], dtype=kind)
         values = self.inputs[table.name][column.name].to_numpy()
+        if takes_days(column):
+            values = np.where(self._is_day(table, column), np.nan, values)
         return np.array(values, dtype=float if isinstance(column, Number) else values.dtype)
+
+    def _is_day(self, table: Table, column: Column) -> np.ndarray:
+        if not takes_days(column):
+            return np.full(1 if table is SETTINGS else len(self.inputs[table.name]), False)
+        return np.array([isinstance(one, date) for one in self.inputs[table.name][column.name]], dtype=bool)
+
+    def _with_days(self, table: Table, column: Column, values: np.ndarray, kept: np.ndarray) -> np.ndarray:
+        """The values, with the days that the column has in the `kept` rows."""
+        return (
+            np.where(kept, self.inputs[table.name][column.name].to_numpy(), values) if kept.any() else values
+        )
 
     def _store(self, table: Table, column: Column, values: np.ndarray) -> None:
         inputs = self.inputs
@@ -182,7 +220,7 @@ class Editor:
     def _replace_table(self, table: Table, frame: pd.DataFrame, former: np.ndarray) -> None:
         origins = dict(self.inputs.origins)
         if origin := origins.get(table.name):
-            origins[table.name] = _MovedOrigin(origin, former, getattr(origin, "across", None))
+            origins[table.name] = MovedOrigin(origin, former)
         self.inputs = replace(self.inputs, tables={**self.inputs.tables, table.name: frame}, origins=origins)
 
     def _settle(self, table: Table, column: Number) -> list[Problem]:
@@ -203,7 +241,7 @@ class Editor:
             values = values.astype(empty_frame(table)[column.name].dtype)
         elif isinstance(column, Whole) and np.isfinite(values).all():
             values = values.astype(np.int64)
-        self._store(table, column, values)
+        self._store(table, column, self._with_days(table, column, values, self._is_day(table, column)))
         return []
 
     def _row_problems(self, table: Table) -> Iterator[Problem]:
@@ -219,7 +257,8 @@ class Editor:
                 if len(bad):
                     message = exceeds(column.name, float(numbers[bad[0]]), other, float(limits[bad[0]]))
                     yield self._problem(table, column, bad, message)
-        if changed := [key for key in table.keys if (table.name, key.name) in self._numbers]:
+        changed = [key for key in table.keys if (table.name, key.name) in self._numbers]
+        if changed and not table.adds_up:
             keys = [key.name for key in table.keys]
             if len(bad := np.flatnonzero(self.inputs[table.name].duplicated(keys))):
                 yield self._problem(table, changed[0], bad, f"Two rows would have the same {listed(keys)}.")

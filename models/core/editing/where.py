@@ -45,6 +45,10 @@ def write_where(pairs: Iterable[tuple[str, str]]) -> str:
 
 def wheres(inputs: Inputs, table: str, rows: Sequence[int] | np.ndarray | None = None) -> list[str]:
     """The Where of each of these rows of an input table, or of all. Each distinct key is spelt only once."""
+    if inputs.typed and (firsts := inputs.typed.firsts.get(table)) is not None:
+        return wheres(
+            inputs.as_typed, table, firsts if rows is None else firsts[np.asarray(rows, dtype=np.int64)]
+        )
     frame = inputs[table] if rows is None else inputs[table].iloc[np.asarray(rows, dtype=np.int64)]
     tables = inputs.model.as_of(inputs.format).all_inputs
     return wheres_of(inputs, next((one.keys for one in tables if one.name == table), ()), frame)
@@ -80,7 +84,7 @@ def value_text(inputs: Inputs, column: Column, value: object) -> str:
     if not isinstance(value, int | float | np.number):
         return str(value)
     if isinstance(column, Period):
-        return str(inputs.periods[int(value) - 1])
+        return str(inputs.label(float(value)))
     return "unlimited" if value == np.inf else text_of(float(value))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from .settings import SETTINGS
 
 def as_frames(inputs: Inputs) -> dict[str, pd.DataFrame]:
     """Settings and every table, long and in the source's Format. `read_frames` gives the same inputs."""
-    model = inputs.model.as_of(inputs.format)
+    inputs, model = inputs.as_typed, inputs.model.as_of(inputs.format)
     names = [column.name for column in model.all_settings]
     values = [_typed(column, inputs.settings[column.name], inputs) for column in model.all_settings]
     frames = {SETTINGS.name: pd.DataFrame({"Setting": names, "Value": values}, dtype=object)}
@@ -36,16 +37,16 @@ def _typed(column: Column, value: Any, inputs: Inputs) -> object:
     if value is None or value != value or value == UNNAMED:
         return None
     if isinstance(column, Period):
-        return inputs.periods[int(value) - 1]
+        return inputs.label(value)
     if isinstance(column, YesNo):
         return "yes" if value else "no"
     if value == math.inf:
         return "unlimited"
-    return int(value) if isinstance(column, Whole) else value
+    return int(value) if isinstance(column, Whole) and not isinstance(value, date) else value
 
 
 def _typed_column(column: Column, values: pd.Series, inputs: Inputs) -> pd.Series:
-    if isinstance(column, Number) and not np.isinf(values).any():
+    if isinstance(column, Number) and values.dtype != object and not np.isinf(values).any():
         if not isinstance(column, Whole) or values.dtype == np.int64:
             return values.copy()
     elif not isinstance(column, Number | Period | YesNo) and not column.may_be_left_out:

@@ -9,7 +9,7 @@ import numpy as np
 from ..a1 import Area, cell_name
 from ..columns import Column, Label, Number, Period
 from ..declaration import Table
-from ..names import full_key, is_own, listed, misspelt, name_key, quoted
+from ..names import full_key, is_own, listed, misspelt, name_key, quoted, words_of
 from .aliases import aliases, resembled
 from .cells import Cells, ExcelTable, Value
 from .faults import Faults
@@ -66,7 +66,14 @@ def find_header(location: Location, table: Table, faults: Faults) -> Header | No
     header = place_header(location, table, faults)
     if header is None:
         return None
-    header = _with_aliases(place_across(header, table), table, faults)
+    header = place_across(header, table)
+    if header.across in table.optional_keys:
+        # With its main value under another name, it is a long table that does without that key.
+        header = _with_aliases(header, table, faults)
+        header = replace(header, across=None) if table.main in header.columns else header
+    else:
+        header = _with_aliases(header, table, faults)
+    _check_optional_keys(header, table, faults)
     _check_columns(header, table, faults)
     return None if faults.failed else header
 
@@ -110,6 +117,7 @@ def place_header(location: Location, table: Table, faults: Faults) -> Header | N
 def place_across(header: Header, table: Table) -> Header:
     """A header that lacks one key and the main value is a matrix's."""
     missing = [key for key in table.keys if key.name not in header.columns and not key.is_left_out]
+    missing = [key for key in missing if key not in table.optional_keys] or missing
     is_matrix = table.matrix_value and len(missing) == 1 and table.main not in header.columns
     return replace(header, across=missing[0] if is_matrix and may_run_across(missing[0], table) else None)
 
@@ -255,6 +263,25 @@ def _with_aliases(header: Header, table: Table, faults: Faults) -> Header:
     faults.warning(f"{read}. {advice}", header.row, min(found.values()))
     others = {at: code for at, code in header.others.items() if at not in found.values()}
     return replace(header, columns=header.columns | found, others=others)
+
+
+def _check_optional_keys(header: Header, table: Table, faults: Faults) -> None:
+    """Under another heading, such a key would take its default in every row."""
+    for key in table.optional_keys:
+        if key.name in header.columns or key is header.across:
+            continue
+        for at in list(header.others)[:_HEADINGS_CHECKED]:
+            text = text_of(header.heading(at))
+            words = f" {' '.join(words_of(text))} "
+            is_like = misspelt(text, [key.name]) or any(f" {one} " in words for one in key.synonyms)
+            is_key = header.across and at > max(header.columns.values(), default=0)
+            if is_like and not is_own(text) and not is_key and header.beneath(at):
+                message = (
+                    f"The column {key.name} is missing. If it is {quoted(text)}, rename it. If that column "
+                    "is your own, begin its heading with #."
+                )
+                faults.error(message, header.row, at)
+                break
 
 
 def _check_columns(header: Header, table: Table, faults: Faults) -> None:

@@ -6,13 +6,16 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
+from functools import partial
 
-from ..columns import MOST_PERIODS, Column, Label, Period
+from ..columns import MOST_PERIODS, Column, FirstPeriod, Label, Period, Whole
 from ..declaration import PERIODS, Table
 from ..inputs import PeriodLabel
-from ..names import quoted
+from ..names import is_own, quoted
 from .cells import Value
 from .dates import iso_date, serial_date, written_date, written_month
+from .days import Days, numbered_day
+from .period_dates import PeriodDates
 from .values import Misread, identity, label_of, read_value, readings_of, require_readable
 
 Convert = Callable[[Value], object]
@@ -59,13 +62,29 @@ class Keys:
             return False
         return True
 
-    def converter(self, table: Table, column: Column, values: Sequence[Value], mark: str | None) -> Convert:
-        """The function that reads a column's cells, or raises Misread. `values` are its distinct values."""
+    def converter(
+        self,
+        table: Table,
+        column: Column,
+        values: Sequence[Value],
+        mark: str | None,
+        dated: Sequence[Value] = (),
+    ) -> Convert:
+        """The function that reads a column's cells, or raises Misread.
+
+        `values` are its distinct values, and `dated` those of all the table's columns that take days.
+        """
         read: Convert
         if isinstance(column, Label):
             read = self._label_reader(column)
         elif isinstance(column, Period) and (table.name == PERIODS.name or self.periods is None):
             read = _period_namer()
+        elif isinstance(column, FirstPeriod):
+            read = _period_label
+        elif isinstance(column, Whole) and column.or_expiry:
+            read = partial(Days([*values, *dated], self.periods or ()).life, column, mark=mark)
+        elif isinstance(column, Period) and column.any_day and self.periods:
+            read = _arrival_finder(self.periods, values, Days([*values, *dated], self.periods))
         elif isinstance(column, Period):
             read = _period_finder(self.periods, values) if self.periods else _period_number
         else:
@@ -164,6 +183,36 @@ def _period_finder(periods: Sequence[PeriodLabel], values: Sequence[Value]) -> C
         advice = f"Add it there, or use a label from there, such as {quoted(choices[0])}."
         message = f"{quoted(str(label))} is not in {PERIODS.name}."
         raise Misread("unknown", message, str(label), () if isinstance(label, int) else choices, advice)
+
+    return read
+
+
+def _arrival_finder(periods: Sequence[PeriodLabel], values: Sequence[Value], days: Days) -> Convert:
+    """A period's position, or else a day on which no period starts."""
+    find = _period_finder(periods, values)
+    try:
+        positions = {day: at for at, day in enumerate(PeriodDates.of(periods).starts, 1)}
+    except Misread:
+        return find
+
+    def is_found(value: Value) -> bool:
+        try:
+            return bool(find(value))
+        except Misread:
+            return False
+
+    # Dates that all start a period show their order of day and month by that.
+    all_fit = all(is_found(value) for value in values if isinstance(value, str) and not is_own(value))
+
+    def read(value: Value) -> object:
+        label = _period_label(value)
+        try:
+            day = numbered_day(label) if isinstance(label, int) else days.day(value)
+        except Misread:
+            if not all_fit:
+                raise
+            day = None
+        return positions.get(day, day) if day else find(value)
 
     return read
 

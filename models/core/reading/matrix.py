@@ -72,7 +72,7 @@ def key_columns(header: Header, table: Table, keys: Keys, faults: Faults) -> lis
     ]
     pair = header.across, table.matrix_value
     if not known and _is_long_table(header, pair, max(down), [text_of(headings[at]) for at in others]):
-        for column in pair:
+        for column in (column for column in pair if column not in table.optional_keys):
             missing_column(header, column, faults)
         return []
     chosen = sorted([*known, *others])

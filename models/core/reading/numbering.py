@@ -22,8 +22,13 @@ def passes_year_end(periods: Sequence[object]) -> bool:
     return len(drops) == 1 and numbers[drops[0] - 1] in _YEAR_ENDS and numbers[-1] < numbers[0]
 
 
-def numbering_problems(inputs: Inputs, table: Table, key: str, way_out: str) -> Iterator[Problem]:
-    """A warning where the order or the range of a numbered key shows that 1 is not the first period."""
+def numbering_problems(
+    inputs: Inputs, table: Table, key: str, way_out: str, first: int = 1
+) -> Iterator[Problem]:
+    """A warning where the order or the range of a numbered key shows that 1 is not the first period.
+
+    A stretch without amounts does not matter before the `first` period that is planned.
+    """
     frame = inputs[table.name]
     periods = frame[key].to_numpy()
     if frame.empty:
@@ -44,7 +49,7 @@ def numbering_problems(inputs: Inputs, table: Table, key: str, way_out: str) -> 
             f"counts from 1. {way_out}"
         )
         yield Doubt.warning(message, inputs.place(table.name, row, key))
-    elif table.sets_horizon and (gap := _gap(runs)):
+    elif table.sets_horizon and (gap := _gap(runs)) and gap[1] >= first:
         message = (
             f"{table.name} has nothing from {key} {gap[0]} to {gap[1]}, and those are planned all the same, "
             f"since the plan counts from 1. If these numbers are the calendar's, that is wrong. {way_out}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..a1 import cell_name
+from ..inputs import Origin
 from ..problem import Place
 from .cells import Indices
 
@@ -26,6 +27,23 @@ class TableOrigin:
         if row is not None and column and column not in self.columns and self.across is not None:
             line, at = self.header_row if column == self.across_key else line, int(self.across[row])
         return Place(self.sheet, cell_name(line, at) if line else None)
+
+
+@dataclass(frozen=True, eq=False)
+class MovedOrigin:
+    """The origin of a table that gained or lost rows. `rows` has each row's former place, or -1."""
+
+    origin: Origin
+    rows: Indices
+
+    @property
+    def across(self) -> object:
+        return getattr(self.origin, "across", None)
+
+    def place(self, row: int | None, column: str | None) -> Place:
+        if row is not None and self.rows[row] < 0:
+            return Place(self.origin.place(None, None).sheet)
+        return self.origin.place(None if row is None else int(self.rows[row]), column)
 
 
 @dataclass(frozen=True)

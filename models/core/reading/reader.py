@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import astuple, replace
+from datetime import date
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ..columns import Label, Period
+from ..columns import Label, Period, takes_days
 from ..declaration import PERIODS, SCENARIOS, InputRule, Model, Table
 from ..inputs import Inputs, Origin, PeriodLabel, Reading, scenario_warning
 from ..names import listed
@@ -18,6 +19,7 @@ from .accounting import unused_cells
 from .advising import Adviser
 from .cells import RawSheet
 from .decimals import DecimalMarks
+from .first_period import from_first_period
 from .keys import Keys
 from .left_out import settle_left_out
 from .lookalikes import other_sheets
@@ -132,16 +134,23 @@ def _read(source: Source, sheet: SettingsSheet, latest: Model) -> Reading:
     problems = source.problems(model)
     problems += [*other_sheets(source, model, blocks, keys, adviser), *uncalculated_zeros(source, blocks)]
     problems += fold_repeats(list(unit_problems(source, sheet, blocks, inputs)))
+    planned, found = (None, []) if periods is None else from_first_period(inputs, date.today())
+    problems += found
+    if planned is None:
+        sound -= {PERIODS.name, *(one.name for one in latest.inputs if one.adds_up)}
+    first = len(planned.history) + 1 if planned else 1
     for table in model.all_inputs if periods is not None else ():
         if table.name in tables and (beyond := fold_repeats(list(_beyond_horizon(inputs, table)))):
             problems += beyond
             sound.remove(table.name)
         elif table.name in tables and table.sets_horizon and not keys.periods:
-            problems += numbering_problems(inputs, table, period_columns(table)[0], _LIST_PERIODS)
-    problems += rule_problems([rule for rule in model.rules if sound.issuperset(rule.needs)], inputs)
+            problems += numbering_problems(inputs, table, period_columns(table)[0], _LIST_PERIODS, first)
+    problems += rule_problems(
+        [rule for rule in model.rules if sound.issuperset(rule.needs)], planned or inputs
+    )
     problems = _with_doubts(problems, list(unused_keys(inputs)))
     problems += map(scenario_warning, mistakes)
-    return Reading(latest, None if has_errors(problems) else inputs, problems, mistakes, sheet.format)
+    return Reading(latest, None if has_errors(problems) else planned, problems, mistakes, sheet.format)
 
 
 def _with_doubts(problems: list[Problem], doubts: list[Problem]) -> list[Problem]:
@@ -189,7 +198,7 @@ def _periods(model: Model, tables: dict[str, pd.DataFrame], keys: Keys) -> tuple
 
 def _beyond_horizon(inputs: Inputs, table: Table) -> Iterator[Problem]:
     """The first cell with each period that the plan does not have."""
-    for name in period_columns(table):
+    for name in (name for name in period_columns(table) if not takes_days(table.column(name))):
         periods = inputs[table.name][name]
         for row, period in periods[periods > len(inputs.periods)].drop_duplicates().items():
             setters = [one.name for one in inputs.model.as_of(inputs.format).inputs if one.sets_horizon]

@@ -132,13 +132,14 @@ def _without_notes(header: Header, table: Table, rows: Indices, counts: Indices,
     """Lone sentences at the foot, after a blank row or a total, such as an export's "Source: ERP"."""
     first_column, cut = min(header.columns.values()), len(rows)
     could_be_name = False
+    needed = sum(key.required for key in table.keys) + len(table.optional_keys)
     for index in range(len(rows) - 1, max(0, len(rows) - 20), -1):
         above, value = (
             header.cells.values[code] for code in header.cells.at(rows[index - 1 : index + 1], first_column)
         )
         if counts[index] > 1 or not isinstance(value, str):
             break
-        could_be_name |= sum(key.required for key in table.keys) < 2 and not _NOTE.fullmatch(value[:300])
+        could_be_name |= needed < 2 and not _NOTE.fullmatch(value[:300])
         if (is_total(above) and counts[index - 1] > 1) or (
             rows[index] - rows[index - 1] > 1 and not could_be_name
         ):

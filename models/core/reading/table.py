@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ..a1 import Area, cell_name
-from ..columns import MOST_PERIODS, Column, Entry, Label, Number, Period, Whole, YesNo
+from ..columns import MOST_PERIODS, Column, Entry, Label, Number, Period, Whole, YesNo, takes_days
 from ..declaration import PERIODS, Table
 from ..names import listed, quoted
 from .cells import ExcelTable, Indices
@@ -160,23 +161,28 @@ def read_table(
     numbers = [field for field in fields if isinstance(field.column, Number | Entry)]
     mark = marks.settle(numbers, cells, faults)
     read: dict[str, Converted] = {}
+    dated = [cells.values[code] for one in fields if takes_days(one.column) for code in pd.unique(one.codes)]
     for field in fields:
         column = field.column
         values = [cells.values[code] for code in pd.unique(field.codes)] if isinstance(column, Period) else []
-        read[column.name] = convert_field(field, cells, keys.converter(table, column, values, mark), faults)
+        convert = keys.converter(table, column, values, mark, dated)
+        read[column.name] = convert_field(field, cells, convert, faults)
         if isinstance(column, Label) and (len(field.codes) or table.optional or table.may_be_empty):
             keys.record(table, column, read[column.name].results)
     origin = TableOrigin(faults.sheet, header.row, header.columns, block.rows)
     if header.across:
         main = next(field for field in fields if field.column.name == table.main)
         origin = replace(origin, rows=main.rows, across=main.columns, across_key=header.across.name)
-    _check_repeats([one for one in fields if one.column in table.typed_keys], read, block.left_out, faults)
+    if not table.adds_up:
+        _check_repeats(
+            [one for one in fields if one.column in table.typed_keys], read, block.left_out, faults
+        )
     _check_order(fields, read, header, faults)
     if table.name == PERIODS.name:
         return _take_periods(fields[0], read[fields[0].column.name], keys, faults), origin
     if faults.failed or (keys.periods is None and period_columns(table)):
         return None, origin
-    return _frame({column.name: read[column.name].array(_dtype(column)) for column in table.columns}), origin
+    return _frame({column.name: _array(column, read[column.name]) for column in table.columns}), origin
 
 
 def empty_frame(table: Table) -> pd.DataFrame:
@@ -211,6 +217,11 @@ def exceeds(name: str, number: float, other: str, limit: float, cell: str = "") 
 def _frame(arrays: dict[str, np.ndarray]) -> pd.DataFrame:
     # An explicit dtype keeps pandas from turning text into its own string type, and None into NaN.
     return pd.DataFrame({name: pd.Series(array, dtype=array.dtype) for name, array in arrays.items()})
+
+
+def _array(column: Column, read: Converted) -> np.ndarray:
+    has_days = takes_days(column) and any(isinstance(result, date) for result in read.results)
+    return read.array(object if has_days else _dtype(column))
 
 
 def _dtype(column: Column) -> type:

@@ -169,8 +169,11 @@ def _misnamed(block: Block, columns: list[UnusedColumn], _: Keys) -> Iterator[st
             yield f"If {quoted(one.heading)} is meant to be {meant}, rename it."
         elif not meant and one.area.left not in block.columns and one.area.bottom > header.row:
             is_near = header.span.start <= one.area.left <= header.span.stop
-            unexplained |= is_near and is_number(header.cells.value(one.area.bottom, one.area.left))
-    numbers = [name for name in absent if isinstance(block.table.column(name), Number)]
+            last = header.cells.value(one.area.bottom, one.area.left)
+            unexplained |= is_near and (is_number(last) or block.table.adds_up)
+    keys = [key.name for key in block.table.optional_keys if key is not header.across]
+    numbers = [name for name in keys if name not in header.columns]
+    numbers += [name for name in absent if isinstance(block.table.column(name), Number)]
     if unexplained and numbers:
         yield f"There is no column {listed(numbers, 'or')}: if that is what you mean, use that heading."
     elif unexplained and header.across and any(one.area.left == header.span.stop for one in columns):
