@@ -128,7 +128,7 @@ def _read_rows(block: Block, keys: Keys) -> Indices:
     empty = block.rows[~np.isin(block.rows, cells.rows[np.isin(cells.columns, block.across)])]
     sound = np.ones(len(empty), dtype=bool)
     for key in block.table.typed_keys:
-        if key is not header.across:
+        if key is not header.across and key not in block.table.optional_keys:
             codes = cells.at(empty, header.columns[key.name])
             sound &= codes > 0
             if isinstance(key, Label):

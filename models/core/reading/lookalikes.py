@@ -158,7 +158,7 @@ def _is_header(sheet: RawSheet, table: Table, names: set[str], width: int) -> bo
         return len(names) > 1 or _shares_a_word(sheet, table)
     required = {column.name for column in table.keys or table.columns if column.required}
     if table.matrix_value and names >= set(keys[:-1]) and _shares_a_word(sheet, table):
-        return width > len(names) or names > required
+        return width > len(names) or names > required | {key.name for key in table.optional_keys}
     if table.name == LIMITS:  # Any list has a Name.
         required.add("Table")
     return (
