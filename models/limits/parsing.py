@@ -45,14 +45,15 @@ def parse_limits(inputs: Inputs) -> Iterator[Limit | Problem]:
             )
         elif len(parts) == len(readers):
             where, each, column = parts
+            most = cells["Maximum"]
             if _is_history(inputs, table, where):
+                least, most = -math.inf, math.inf
                 yield Problem.warning(
                     f"{quoted(cells['Name'])} is for a period before {inputs.periods[0]}, where the plan "
-                    "starts, and is left out.",
+                    "starts, so it limits nothing.",
                     inputs.place(LIMITS, row, "Where"),
                 )
-            else:
-                yield Limit(row, cells["Name"], table.table, where, each, column, least, cells["Maximum"])
+            yield Limit(row, cells["Name"], table.table, where, each, column, least, most)
 
 
 def _is_history(inputs: Inputs, table: Limitable, where: dict[str, Any]) -> bool:

@@ -137,7 +137,8 @@ def _names_with_total(header: Header, table: Table, column: Label) -> set[str]:
         headings = map(header.heading, header.others)
         return {identity(text_of(one)) for one in headings if has_total(one) and not is_total(one)}
     rows, codes = cells.column(header.columns.get(column.name, 0))
-    keys = [header.columns[key.name] for key in table.keys if key.name in header.columns]
+    needed = (key for key in table.keys if key not in table.optional_keys)
+    keys = [header.columns[key.name] for key in needed if key.name in header.columns]
     names = set()
     chosen = cells.where(has_total, codes) & (rows > header.row)
     for row, code in zip(rows[chosen].tolist(), codes[chosen].tolist(), strict=True):

@@ -50,7 +50,7 @@ def test_numbered_periods_keep_their_numbers_in_results_limits_and_sensitivity()
     assert result.objective == pytest.approx(150)
     assert result.tables["Orders"][["Period", "Quantity"]].values.tolist() == [[42, 30], [43, 45]]
     assert "Product=Saline; Period=42" in set(result.tables["Sensitivity"]["Where"])
-    assert [(one.sheet, one.cell) for one in result.problems if "left out" in one.message] == [("Limits", "C2")]
+    assert [(one.sheet, one.cell) for one in result.problems if "limits nothing" in one.message] == [("Limits", "C2")]
     assert not [one for one in result.problems if one.sheet == "Demand"]
     assert result.message.endswith("It starts in period 42.")
 
