@@ -45,6 +45,9 @@ def validation_for(
             return replace(plain, kind="list", formula1=f'"{",".join(column.options)}"')
         case Date():
             return replace(plain, kind="date", formula1="1", operator=_OPERATORS[">="])
+        case Period(any_day=True) if named_periods:
+            error = "No period starts then. A date counts for the period in which it falls."
+            return replace(_drop_down(plain, PERIODS.name, 1), error=error)
         case Period() if named_periods and sheet != PERIODS.name:
             return _drop_down(plain, PERIODS.name, 1)
         case Label() if column.refers_to:

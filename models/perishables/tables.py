@@ -345,6 +345,7 @@ RESULTS = [
             Period("Last usable period", "Empty for stock that lasts beyond the plan."),
             Number("Closing", "What reaches the next period.", unit="units"),
         ],
+        since=2,
     ),
 ]
 

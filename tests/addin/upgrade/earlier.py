@@ -47,9 +47,7 @@ LATER = replace(
         ),
         *(replace(one, values=[*_COLUMNS.get(one.name, ()), *one.values]) for one in _FIRST.inputs),
     ],
-    rules=[
-        rule for rule in _FIRST.rules if {*rule.needs} <= {"Settings", *(one.name for one in _FIRST.inputs)}
-    ],
+    rules=[],
     results=[
         *(one for one in _FIRST.results if one.since == 1),
         Table("Fines", "", keys=[_SUPPLIER], since=2),

@@ -12,6 +12,7 @@ from planbook.models.catalogue import all_models, find_model
 from planbook.models.core.columns import NO_LIMIT, Label, Number, Period, Whole, YesNo
 from planbook.models.core.declaration import Table
 from planbook.models.core.digest import input_digest
+from planbook.models.core.digest import spelt_rows
 from planbook.models.core.editing.address import Address
 from planbook.models.core.editing.edits import Edit, apply_edits
 from planbook.models.core.problem import Refused
@@ -62,7 +63,7 @@ def inputs_of(tables, model):
 
 
 def rows_of(inputs, table):
-    return sorted(inputs[table].to_numpy().tolist())
+    return sorted(spelt_rows(inputs[table]))
 
 
 def edited(inputs, table, where, column, change, value):
