@@ -10,7 +10,12 @@ ORDER = ["Product", "Period", "Shelf life", "Quantity"]
 def dated(first=None, periods=WEEKS, **tables):
     """An underscore in a table's name stands for a space, and None leaves the table out."""
     rows = {
-        "Settings": [["Setting", "Value"], ["Model", "perishables"], ["Holding cost", 0.5], ["First period", first]],
+        "Settings": [
+            ["Setting", "Value"],
+            ["Model", "perishables"],
+            ["Holding cost", 0.5],
+            ["First period", first],
+        ],
         "Suppliers": [["Supplier"], ["Acme"]],
         "Prices": [["Product", "Supplier", "Shelf life", "Price"], ["Saline", "Acme", 2, 2]],
         "Periods": [["Period"], *([period] for period in periods)],

@@ -128,7 +128,8 @@ def _objective(pickled):
 def _amounts(inputs):
     """The numbers of every table, which a change of names or of order leaves alone."""
     tables = {
-        name: sorted(frame.select_dtypes("number").fillna(-1).values.tolist()) for name, frame in inputs.tables.items()
+        name: sorted(frame.select_dtypes("number").fillna(-1).values.tolist())
+        for name, frame in inputs.tables.items()
     }
     return tables, inputs.settings
 

@@ -68,7 +68,9 @@ def test_a_refresh_moves_on_with_today_and_a_feed_keeps_its_dates(tmp_path, monk
     for Clock.day_now in WEEKS[0], WEEKS[0] + DAY, WEEKS[1], WEEKS[3] + 7 * DAY:
         runs.append((desk.refresh().status, desk.summary("B5")))
     assert runs == [("optimal", 184), ("unchanged", 184), ("optimal", 164), ("invalid", 164)]
-    lots = [(getattr(life, "day", life), amount) for _, life, amount in cells(desk.workbook, "Opening stock")[-3:]]
+    lots = [
+        (getattr(life, "day", life), amount) for _, life, amount in cells(desk.workbook, "Opening stock")[-3:]
+    ]
     assert lots == [(19, 3), (19, 4), ("unlimited", 1)]
 
 
@@ -88,7 +90,9 @@ def test_an_upgrade_adds_the_purchasing_names_and_changes_no_input(tmp_path, nam
     path = shutil.copy(FORMAT_1.with_name(name), tmp_path / name)
     before = read_source(path).inputs
     report = upgraded(path)
-    assert {"Lead time", "Pack size", "First period", "Products", "On order"} <= {one.name for one in report.added}
+    assert {"Lead time", "Pack size", "First period", "Products", "On order"} <= {
+        one.name for one in report.added
+    }
     after = read_source(path).inputs
     assert (report.problems, after.settings) == ([], {**before.settings, "Format": 2})
     assert all(after[table].equals(frame) for table, frame in before.tables.items())
@@ -108,7 +112,10 @@ def test_the_user_s_own_lots_products_and_lead_time_survive_a_solve_and_an_upgra
     path = small(tmp_path)
     result = solve_workbook(path)
     assert result.objective == pytest.approx(200)
-    assert sorted(one.sheet for one in result.problems if "Format 1" in one.message) == ["Products", "Suppliers"]
+    assert sorted(one.sheet for one in result.problems if "Format 1" in one.message) == [
+        "Products",
+        "Suppliers",
+    ]
     assert [one.name for one in upgraded(path).now_read] == ["Lead time"]
     assert solve_workbook(path).status == "infeasible"
     edit(path, lambda book: book["Suppliers"].__setitem__("B1", "# Lead time"))

@@ -27,7 +27,7 @@ def test_it_solves_and_compares_into_the_sheets_that_it_has_and_keeps_its_format
     assert (result.objective, result.problems, result.output) == (objective, [], str(book))
     assert main(["compare", str(book)]) == 0
     after = openpyxl.load_workbook(book).sheetnames
-    assert after == sheets
+    assert [name for name in after if name != "Lots"] == sheets
     assert read_source(book).format == version
     assert excel_repairs(book) == []
 

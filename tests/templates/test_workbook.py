@@ -39,6 +39,7 @@ def test_the_sheets_come_in_the_order_of_use_and_only_results_are_marked():
         "Orders",
         "Deliveries",
         "Stock plan",
+        "Lots",
         "Sensitivity",
         "Problems",
         "Chart data",
@@ -138,7 +139,7 @@ def test_checks_follow_the_declarations_far_below_the_last_row():
         "greaterThanOrEqual",
         "0",
     )
-    assert price.prompt == "The price of one unit bought. Per unit."
+    assert price.prompt == "The price of one unit bought, even where it comes in packs. Per unit."
 
 
 def test_periods_get_a_drop_down_only_when_they_have_names():

@@ -12,7 +12,6 @@ from planbook.models.catalogue import all_models, find_model
 from planbook.models.core.columns import NO_LIMIT, Label, Number, Period, Whole, YesNo
 from planbook.models.core.declaration import Table
 from planbook.models.core.digest import input_digest
-from planbook.models.core.digest import spelt_rows
 from planbook.models.core.editing.address import Address
 from planbook.models.core.editing.edits import Edit, apply_edits
 from planbook.models.core.problem import Refused
@@ -63,7 +62,7 @@ def inputs_of(tables, model):
 
 
 def rows_of(inputs, table):
-    return sorted(spelt_rows(inputs[table]))
+    return sorted(inputs[table].fillna(-1).to_numpy().tolist())
 
 
 def edited(inputs, table, where, column, change, value):
@@ -190,13 +189,13 @@ def test_a_feed_fills_a_second_value_beside_a_matrix_if_each_row_has_one(tmp_pat
 LATER = extended(
     "perishables",
     "Prices",
-    Whole("Lead time", default=0, since=2),
+    Whole("Delay", default=0, since=2),
     tables=[replace(CLOSURES, since=2)],
     settings=[Number("Budget", default=NO_LIMIT, since=2)],
 )
 # In Format 1, the column and the sheet are the user's own.
 WITH_LATER_NAMES = SHOP | {
-    "Prices": with_column(PRICES, "Lead time", 2, 5),
+    "Prices": with_column(PRICES, "Delay", 2, 5),
     "Closures": [["Site", "Period", "Hours"], ["Dock", 2, 8]],
 }
 FORMAT_1 = {"Settings": [["Setting", "Value"], ["Format", 1]]}
@@ -215,8 +214,8 @@ def test_a_source_of_an_earlier_format_gets_defaults_for_the_later_names():
     ]
     inputs = reading.inputs
     latest = inputs_of(WITH_LATER_NAMES, LATER)
-    assert (inputs["Prices"]["Lead time"].tolist(), len(inputs["Closures"])) == ([0, 0], 0)
-    assert (latest["Prices"]["Lead time"].tolist(), len(latest["Closures"])) == ([2, 5], 1)
+    assert (inputs["Prices"]["Delay"].tolist(), len(inputs["Closures"])) == ([0, 0], 0)
+    assert (latest["Prices"]["Delay"].tolist(), len(latest["Closures"])) == ([2, 5], 1)
     assert (inputs.model, inputs.settings["Budget"]) == (LATER, np.inf)
     for name, frame in latest.tables.items():
         assert inputs[name].dtypes.equals(frame.dtypes)
@@ -236,7 +235,7 @@ def test_a_feed_leaves_a_column_of_the_users_that_has_a_later_name(tmp_path):
     path = saved(book_of(WITH_LATER_NAMES | FORMAT_1), tmp_path)
     fed(path, LATER, "Prices", [PRICES[0], ["Saline", "Acme", 2, 6], ["Saline", "Acme", 1, 5]])
     sheets = [sheet for sheet in load_sheets(path) if sheet.name != "Settings"]
-    assert read_sheets(sheets, LATER).inputs["Prices"]["Lead time"].tolist() == [5, 2]
+    assert read_sheets(sheets, LATER).inputs["Prices"]["Delay"].tolist() == [5, 2]
 
 
 @pytest.mark.parametrize(

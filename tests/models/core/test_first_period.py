@@ -1,5 +1,6 @@
 """First period, expiry dates and batches change how the input is read, and a model sees none of them."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from math import inf
 
@@ -12,6 +13,7 @@ from planbook.models.core.digest import input_digest
 from planbook.models.core.editing.address import Address
 from planbook.models.core.editing.batches import typed_changes
 from planbook.models.core.editing.edits import Edit, apply_edits
+from planbook.models.core.inputs import Reading
 from planbook.models.core.problem import Doubt
 from planbook.models.core.reading import as_frames
 from planbook.models.limits.reading import read_limits
@@ -46,11 +48,15 @@ def test_earlier_demand_and_calendar_rows_are_history(first):
 
 def test_numbered_periods_keep_their_numbers_in_results_limits_and_sensitivity():
     limits = [["Name", "Table", "Where", "Minimum"], ["Old", "Orders", "Period=41", 5]]
-    result = solve_reading(read(42, [40, 41, 42, 43], Periods=None, Limits=[*limits, ["New", "Orders", "Period=43", 45]]))
+    result = solve_reading(
+        read(42, [40, 41, 42, 43], Periods=None, Limits=[*limits, ["New", "Orders", "Period=43", 45]])
+    )
     assert result.objective == pytest.approx(150)
     assert result.tables["Orders"][["Period", "Quantity"]].values.tolist() == [[42, 30], [43, 45]]
     assert "Product=Saline; Period=42" in set(result.tables["Sensitivity"]["Where"])
-    assert [(one.sheet, one.cell) for one in result.problems if "limits nothing" in one.message] == [("Limits", "C2")]
+    assert [(one.sheet, one.cell) for one in result.problems if "limits nothing" in one.message] == [
+        ("Limits", "C2")
+    ]
     assert not [one for one in result.problems if one.sheet == "Demand"]
     assert result.message.endswith("It starts in period 42.")
 
@@ -100,7 +106,10 @@ def test_a_lot_lasts_for_the_periods_that_start_by_its_expiry_date(expiry, life)
     [
         ([date(2027, month, 1) for month in (1, 2, 3, 4)], ["2027-04-30", "2027-05-01", "2028-01-01"]),
         (["Jan-27", "Feb-27", "Mar-27", "Apr-27"], ["2027-04-30", "2027-05-01", "2028-01-01"]),
-        (["2026-11-30", "2026-12-31", "2027-01-31", "2027-02-28"], ["2027-03-30", "2027-03-31", "2027-11-30"]),
+        (
+            ["2026-11-30", "2026-12-31", "2027-01-31", "2027-02-28"],
+            ["2027-03-30", "2027-03-31", "2027-11-30"],
+        ),
     ],
 )
 def test_calendar_months_are_even_and_go_on_as_months(periods, expiries):
@@ -191,11 +200,19 @@ def test_every_source_gives_the_same_lots(form, tmp_path):
     assert (lives(reading), lives(reading, "On order")) == ([4], [7])
 
 
-BATCHES = [LOT, ["Saline", WEEKS[2], 20], ["Saline", WEEKS[2] + DAY, 5], ["Saline", WEEKS[2], 1], ["Saline", 1, 2]]
+BATCHES = [
+    LOT,
+    ["Saline", WEEKS[2], 20],
+    ["Saline", WEEKS[2] + DAY, 5],
+    ["Saline", WEEKS[2], 1],
+    ["Saline", 1, 2],
+]
 
 
 def test_frames_keep_history_dates_and_batches():
-    inputs = read(WEEKS[1], Opening_stock=BATCHES, On_order=[ORDER, ["Saline", WEEKS[0] + DAY, None, 3]]).inputs
+    inputs = read(
+        WEEKS[1], Opening_stock=BATCHES, On_order=[ORDER, ["Saline", WEEKS[0] + DAY, None, 3]]
+    ).inputs
     frames = as_frames(inputs)
     assert (frames["Opening stock"].values.tolist(), len(frames["Demand"])) == (BATCHES[1:], 4)
     assert input_digest(read_frames(MODEL, frames).inputs) == input_digest(inputs)
@@ -221,7 +238,10 @@ def edited(*edits, first=WEEKS[1]):
 )
 def test_a_scenario_changes_the_cells_as_they_are_typed(edit, lots):
     reading = edited(edit)
-    assert (reading.problems, rows_of(reading.inputs, "Opening stock", "Shelf life", "Quantity")) == ([], lots)
+    assert (reading.problems, rows_of(reading.inputs, "Opening stock", "Shelf life", "Quantity")) == (
+        [],
+        lots,
+    )
 
 
 def test_a_scenario_on_history_says_that_it_has_no_effect_unless_it_starts_there():
@@ -283,7 +303,10 @@ def test_shelf_life_is_unlimited_where_it_is_not_given(prices):
     inputs = read(Prices=prices).inputs
     assert rows_of(inputs, "Prices", "Supplier", "Shelf life", "Price") == [("Acme", inf, 2)]
     for where in "Shelf life=", "Shelf life=unlimited", "Product=Saline; Supplier=Acme":
-        assert apply_edits(inputs, [Edit(Address("Prices", where, ""), "add", 1.0)]).inputs["Prices"]["Price"][0] == 3
+        assert (
+            apply_edits(inputs, [Edit(Address("Prices", where, ""), "add", 1.0)]).inputs["Prices"]["Price"][0]
+            == 3
+        )
 
 
 @pytest.mark.parametrize("heading", ["Shelf lfe", "Life", "Expiry date", "Best before", "Fecha de caducidad"])
@@ -305,3 +328,10 @@ def test_a_wide_table_is_read_by_its_headings_or_refused():
         assert read(Opening_stock=[["Product", *headings], ["Saline", 4, 5]]).inputs is None
     assert read(Prices=[["Product", "Short", "Long"], ["Saline", 4, 5]]).inputs is None
     assert lives(read(On_order=[["Product", WEEKS[1], WEEKS[2]], ["Saline", 4, 5]]), "On order") == [inf, inf]
+
+
+def test_sensitivity_has_no_cell_that_the_source_s_format_lacks():
+    inputs = read(Suppliers=[["Supplier", "Minimum order value"], ["Acme", 50]]).inputs
+    for number, is_there in (2, True), (1, False):
+        result = solve_reading(Reading(MODEL, replace(inputs, format=number), []))
+        assert ("Minimum order value" in set(result.tables["Sensitivity"]["Column"])) == is_there

@@ -7,7 +7,7 @@ import pytest
 
 from planbook.addin.files.source import read_source
 from planbook.models.catalogue import find_model
-from planbook.models.core.columns import NO_LIMIT, Number, Whole, YesNo
+from planbook.models.core.columns import YesNo
 from planbook.models.core.declaration import FORMAT
 from planbook.models.core.digest import input_digest
 from planbook.models.read import read_frames
@@ -16,12 +16,8 @@ from tests.sources import add_table, assert_error, assert_warning, book_of, read
 
 _MODEL = find_model("perishables")
 _SUPPLIERS, *_OTHERS = _MODEL.inputs
-_NEW = [Whole("Lead time", default=0, since=2), YesNo("Open", default=True, since=2)]
-LATER = replace(
-    _MODEL,
-    inputs=[replace(_SUPPLIERS, values=[*_SUPPLIERS.values, *_NEW]), *_OTHERS],
-    settings=[*_MODEL.settings, Number("Storage capacity", default=NO_LIMIT, since=2)],
-)
+_OPEN = YesNo("Open", default=True, since=2)
+LATER = replace(_MODEL, inputs=[replace(_SUPPLIERS, values=[*_SUPPLIERS.values, _OPEN]), *_OTHERS])
 # With at most 50 in an order it takes two, which cost 50 more and save 10 of holding.
 LIMITS = [["Name", "Table", "For each", "Maximum"], ["Van", "Orders", "Period", 50]]
 COMMAND, SETTING = 'run "planbook upgrade WORKBOOK"', "set Format to 2 in Settings"
