@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import product
 
-from ..columns import Number
+from ..columns import Column, Number
 from ..names import misspelt, name_key, words_of
 
 _SAME_WORDS = (("minimum", "min", "min.", "minimo"), ("maximum", "max", "max.", "maximo"))
@@ -30,6 +30,12 @@ def resembled(text: str, names: Sequence[str]) -> str | None:
     """The name that a heading misspells, or abridges as "Cost" does "Order cost"."""
     words = _words(text)
     return misspelt(text, names) or next((name for name in names if words and words <= _words(name)), None)
+
+
+def stands_for(text: str, column: Column) -> bool:
+    """Whether a heading misspells the column's name, or has one of its synonyms among its words."""
+    words = f" {' '.join(words_of(text))} "
+    return bool(misspelt(text, [column.name])) or any(f" {one} " in words for one in column.synonyms)
 
 
 def _words(text: str) -> set[str]:

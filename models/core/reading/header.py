@@ -9,8 +9,8 @@ import numpy as np
 from ..a1 import Area, cell_name
 from ..columns import Column, Label, Number, Period
 from ..declaration import Table
-from ..names import full_key, is_own, listed, misspelt, name_key, quoted, words_of
-from .aliases import aliases, resembled
+from ..names import full_key, is_own, listed, misspelt, name_key, quoted
+from .aliases import aliases, resembled, stands_for
 from .cells import Cells, ExcelTable, Value
 from .faults import Faults
 from .finding import Location
@@ -272,10 +272,8 @@ def _check_optional_keys(header: Header, table: Table, faults: Faults) -> None:
             continue
         for at in list(header.others)[:_HEADINGS_CHECKED]:
             text = text_of(header.heading(at))
-            words = f" {' '.join(words_of(text))} "
-            is_like = misspelt(text, [key.name]) or any(f" {one} " in words for one in key.synonyms)
             is_key = header.across and at > max(header.columns.values(), default=0)
-            if is_like and not is_own(text) and not is_key and header.beneath(at):
+            if stands_for(text, key) and not is_own(text) and not is_key and header.beneath(at):
                 message = (
                     f"The column {key.name} is missing. If it is {quoted(text)}, rename it. If that column "
                     "is your own, begin its heading with #."

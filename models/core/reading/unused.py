@@ -12,7 +12,7 @@ from ..columns import Number
 from ..names import listed, name_key, quoted
 from .accounting import Unused
 from .advising import Adviser
-from .aliases import resembled
+from .aliases import resembled, stands_for
 from .faults import Faults
 from .header import declared_in
 from .index_column import index_rows
@@ -189,6 +189,13 @@ def _renamed_key(block: Block, columns: list[UnusedColumn], _: Keys) -> Iterator
         )
 
 
+def _beside_empty_key(block: Block, columns: list[UnusedColumn], _: Keys) -> Iterator[str]:
+    for key in (key for key in block.table.optional_keys if key.name in block.header.columns):
+        if not block.header.cells.at(block.rows, block.header.columns[key.name]).all():
+            for one in (one for one in columns if one.heading and stands_for(one.heading, key)):
+                yield f"An empty {key.name} is {key.empty}: if {quoted(one.heading)} gives it, move it there."
+
+
 def _in_totals_row(block: Block, columns: list[UnusedColumn], _: Keys) -> Iterator[str]:
     table = block.header.excel_table
     if table and table.has_totals and any(one.area.top == table.area.bottom for one in columns):
@@ -201,5 +208,6 @@ _ADVICE: tuple[Callable[[Block, list[UnusedColumn], Keys], Iterator[str]], ...] 
     _apart,
     _misnamed,
     _renamed_key,
+    _beside_empty_key,
     _in_totals_row,
 )

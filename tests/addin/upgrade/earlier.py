@@ -48,7 +48,7 @@ LATER = replace(
         *(replace(one, values=[*_COLUMNS.get(one.name, ()), *one.values]) for one in _FIRST.inputs),
     ],
     rules=[],
-    limitable=(),
+    advice=(),
     results=[
         *(one for one in _FIRST.results if one.since == 1),
         Table("Fines", "", keys=[_SUPPLIER], since=2),

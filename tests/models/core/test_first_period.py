@@ -93,8 +93,18 @@ def test_a_plan_that_starts_after_all_demand_is_an_error():
 
 @pytest.mark.parametrize(
     ("expiry", "life"),
-    [("2027-01-11", 1), ("2027-01-17", 1), ("2027-01-18", 2), ("2027-01-31", 3), ("2027-02-01", 4)]
-    + [("9999-12-31", inf), ("2027-01-18 23:59:59", 2), ("18-Jan-27", 2), (None, inf), (2, 2)],
+    [
+        ("2027-01-11", 1),
+        ("2027-01-17", 1),
+        ("2027-01-18", 2),
+        ("2027-01-31", 3),
+        ("2027-02-01", 4),
+        ("9999-12-31", inf),
+        ("2027-01-18 23:59:59", 2),
+        ("18-Jan-27", 2),
+        (None, inf),
+        (2, 2),
+    ],
 )
 def test_a_lot_lasts_for_the_periods_that_start_by_its_expiry_date(expiry, life):
     reading = read(WEEKS[1], Opening_stock=[LOT, ["Saline", expiry, 5]])
@@ -335,3 +345,9 @@ def test_sensitivity_has_no_cell_that_the_source_s_format_lacks():
     for number, is_there in (2, True), (1, False):
         result = solve_reading(Reading(MODEL, replace(inputs, format=number), []))
         assert ("Minimum order value" in set(result.tables["Sensitivity"]["Column"])) == is_there
+
+
+def test_an_expiry_column_beside_an_empty_shelf_life_is_a_doubt():
+    reading = read(Opening_stock=[[*LOT, "Expiry"], ["Saline", None, 5, WEEKS[1]]])
+    assert_warning(reading, "Opening stock!D1", 'An empty Shelf life is unlimited: if "Expiry" gives it')
+    assert isinstance(reading.problems[0], Doubt)
