@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -22,7 +22,7 @@ from .lots import Lots
 from .origins import MovedOrigin
 from .period_dates import PeriodDates, days_by_order
 from .settings import SETTINGS
-from .values import Misread, identity
+from .values import Misread, identity, text_of
 
 _TODAY = ("today", "hoy")
 _PERIOD = Period("Period")
@@ -47,6 +47,7 @@ def from_first_period(typed: Inputs, today: date) -> tuple[Inputs | None, list[P
             problems += lots.problems
         else:
             kept = _without_history(table, frame, skipped)
+            problems += _numbered_days(typed, table)
         if table.sets_horizon and kept.empty and not frame.empty:
             message = (
                 f"{table.name} has nothing from period {typed.periods[skipped]} on, where the plan starts. "
@@ -136,6 +137,19 @@ def _without_history(table: Table, frame: pd.DataFrame, skipped: int) -> pd.Data
         frame = frame.assign(**{key.name: frame[key.name] - skipped})
         frame = frame[frame[key.name] > 0]
     return frame
+
+
+def _numbered_days(typed: Inputs, table: Table) -> Iterator[Problem]:
+    """A date that is typed into a cell with a number's format becomes a number."""
+    for key in (key for key in table.optional_keys if key.unit == "periods"):
+        for row, number in typed[table.name][key.name].drop_duplicates().items():
+            if day := numbered_day(number):
+                message = (
+                    f"{text_of(number)} is read as so many periods, but may be the date {day}. {table.name} "
+                    f'takes no dates: give the periods, or "unlimited".'
+                )
+                yield Problem.warning(message, typed.place(table.name, row, key.name))
+                break
 
 
 def _uneven_dates(typed: Inputs, skipped: int) -> list[Problem]:

@@ -278,15 +278,15 @@ def test_a_warning_of_writing_is_on_problems_and_counted_on_summary(excel):
 
 def test_the_live_workbook_tells_typed_numbers_from_formulas_and_finds_a_table_under_another_name(excel):
     excel.do(
-        'Worksheets("Suppliers").Range("D6:E6").Value = Array("Twice", "Lead time")',
-        'Worksheets("Suppliers").Range("D7:D9").Formula = "=B7*2"',
-        'Worksheets("Suppliers").Range("E7:E9").Value = 3',
+        'Worksheets("Suppliers").Range("F6:G6").Value = Array("Twice", "Rating")',
+        'Worksheets("Suppliers").Range("F7:F9").Formula = "=B7*2"',
+        'Worksheets("Suppliers").Range("G7:G9").Value = 3',
         'Worksheets.Add.Name = "Inventory"',
         'Worksheets("Inventory").Range("B2:D2").Value = Array("Product", "Shelf life", "Quantity")',
         'Worksheets("Inventory").Range("B3:D3").Value = Array("Product 1", 1, 80)',
     )
     unused, sheet = LiveSource(excel.live()).read().problems
-    assert str(unused).startswith('Suppliers!E6: The plan does not use "Lead time" (E7:E9), which')
+    assert str(unused).startswith('Suppliers!G6: The plan does not use "Rating" (G7:G9), which')
     assert (sheet.sheet, "Opening stock" in sheet.message) == ("Inventory", True)
 
 

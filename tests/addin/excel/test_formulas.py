@@ -56,7 +56,7 @@ def test_formulas_with_the_same_inputs_share_one_solve(excel, solves):
     figures = ["objective", "total COST", "Shipping", "status", "gap", "bound"]
     assert [excel.get(value(figure)) for figure in figures] == [14400, 14400, 5040, "optimal", 0, 14400]
     table = excel.get(f'PLAN_TABLE("perishables", "orders", {pairs(tables=TABLES[::-1])})')
-    assert table[0][-1] == "Cost" and sum(row[-1] for row in table[1:]) == 7920
+    assert table[0][6] == "Cost" and sum(row[6] for row in table[1:]) == 7920
     assert len(solves) == 1
     excel.do('Worksheets("Demand").Range("C7").Value = Worksheets("Demand").Range("C7").Value + 1')
     assert excel.get(value("objective")) > 14400 and len(solves) == 2
@@ -246,13 +246,13 @@ def test_threads_that_ask_at_once_share_one_solve():
 
 
 def test_a_formula_gives_a_doubt_in_place_of_its_answer_and_other_warnings_when_asked(excel):
-    own = ('"Suppliers"', 'Worksheets("Suppliers").Range("A6:D9")')
+    own = ('"Suppliers"', 'Worksheets("Suppliers").Range("A6:F9")')
     others = [name for name in TABLES if name != "Suppliers"]
-    excel.do('Worksheets("Suppliers").Range("C7:C9").Formula = "=B7*2"')
+    excel.do('Worksheets("Suppliers").Range("E7:E9").Formula = "=B7*2"')
     assert excel.get(value("warnings", *own, tables=others)) == ""
-    excel.do('Worksheets("Suppliers").Range("D7:D9").Value = 3')
+    excel.do('Worksheets("Suppliers").Range("F7:F9").Value = 3')
     assert excel.get(value("objective", *own, tables=others)) == 14400
-    assert "(D7:D9), which is not read" in excel.get(value("warnings", *own, tables=others))
+    assert "(F7:F9), which is not read" in excel.get(value("warnings", *own, tables=others))
     assert "0.5% or 50%" in excel.get(value("objective", '"Shrinkage (%)"', "0.5"))
     assert excel.get(value("objective", '"Holding cost (cents)"', "10")).startswith("#PLAN:")
     excel.do('Worksheets("Prices").Range("A7").Value = "Product1"')

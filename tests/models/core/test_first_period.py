@@ -351,3 +351,8 @@ def test_an_expiry_column_beside_an_empty_shelf_life_is_a_doubt():
     reading = read(Opening_stock=[[*LOT, "Expiry"], ["Saline", None, 5, WEEKS[1]]])
     assert_warning(reading, "Opening stock!D1", 'An empty Shelf life is unlimited: if "Expiry" gives it')
     assert isinstance(reading.problems[0], Doubt)
+
+
+def test_a_date_s_number_in_prices_gets_a_warning():
+    prices = [["Product", "Supplier", "Shelf life", "Price"], ["Saline", "Acme", 46381, 2]]
+    assert_warning(read(Prices=prices), "Prices!C2", "may be the date 2026-12-25")
