@@ -83,7 +83,8 @@ class Desk:
     def table(self, name="Demand"):
         reading = read_source(self.workbook)
         assert reading.inputs, reading.problems
-        return sorted(map(tuple, as_frames(reading.inputs)[name].to_numpy().tolist()))
+        rows = as_frames(reading.inputs)[name].to_numpy().tolist()
+        return sorted(tuple(value if value == value else None for value in row) for row in rows)
 
     def edit(self, change):
         book = openpyxl.load_workbook(self.workbook)
