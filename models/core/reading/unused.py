@@ -12,7 +12,7 @@ from ..columns import Number
 from ..names import listed, name_key, quoted
 from .accounting import Unused
 from .advising import Adviser
-from .aliases import resembled
+from .aliases import resembled, stands_for
 from .faults import Faults
 from .header import declared_in
 from .index_column import index_rows
@@ -169,8 +169,11 @@ def _misnamed(block: Block, columns: list[UnusedColumn], _: Keys) -> Iterator[st
             yield f"If {quoted(one.heading)} is meant to be {meant}, rename it."
         elif not meant and one.area.left not in block.columns and one.area.bottom > header.row:
             is_near = header.span.start <= one.area.left <= header.span.stop
-            unexplained |= is_near and is_number(header.cells.value(one.area.bottom, one.area.left))
-    numbers = [name for name in absent if isinstance(block.table.column(name), Number)]
+            last = header.cells.value(one.area.bottom, one.area.left)
+            unexplained |= is_near and (is_number(last) or block.table.adds_up)
+    keys = [key.name for key in block.table.optional_keys if key is not header.across]
+    numbers = [name for name in keys if name not in header.columns]
+    numbers += [name for name in absent if isinstance(block.table.column(name), Number)]
     if unexplained and numbers:
         yield f"There is no column {listed(numbers, 'or')}: if that is what you mean, use that heading."
     elif unexplained and header.across and any(one.area.left == header.span.stop for one in columns):
@@ -186,6 +189,13 @@ def _renamed_key(block: Block, columns: list[UnusedColumn], _: Keys) -> Iterator
         )
 
 
+def _beside_empty_key(block: Block, columns: list[UnusedColumn], _: Keys) -> Iterator[str]:
+    for key in (key for key in block.table.optional_keys if key.name in block.header.columns):
+        if not block.header.cells.at(block.rows, block.header.columns[key.name]).all():
+            for one in (one for one in columns if one.heading and stands_for(one.heading, key)):
+                yield f"An empty {key.name} is {key.empty}: if {quoted(one.heading)} gives it, move it there."
+
+
 def _in_totals_row(block: Block, columns: list[UnusedColumn], _: Keys) -> Iterator[str]:
     table = block.header.excel_table
     if table and table.has_totals and any(one.area.top == table.area.bottom for one in columns):
@@ -198,5 +208,6 @@ _ADVICE: tuple[Callable[[Block, list[UnusedColumn], Keys], Iterator[str]], ...] 
     _apart,
     _misnamed,
     _renamed_key,
+    _beside_empty_key,
     _in_totals_row,
 )
