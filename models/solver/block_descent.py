@@ -141,7 +141,7 @@ class BlockDescent:
 
 
 def _window_ends(count: int, window: int) -> list[int]:
-    return [*range(window, count, window * 2 // 3), count]
+    return [*range(window, count, max(window * 2 // 3, 3)), count]
 
 
 def _fixed(program: Program, columns: np.ndarray, values: Floats) -> Program:

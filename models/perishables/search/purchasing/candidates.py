@@ -11,6 +11,7 @@ from ....core.arrays import Mask
 from ....solver.compiled import Compiled
 from ....solver.search import Search
 from ....solver.units import usual_size
+from ...network import ArcNetwork
 from ..knapsacks import Placed, as_placed
 from .diving import dive
 from .orders import OrderAnnealing, OrdersLp
@@ -26,11 +27,11 @@ class Candidates:
     """Where the LP is small the `estimates` are `exact`, and else those of the relaxation."""
 
     def __init__(
-        self, dual: SmoothedDual, root: Pricing, compiled: Callable[[], Compiled], search: Search
+        self, network: ArcNetwork, dual: SmoothedDual, root: Pricing, compiled: Callable[[], Compiled], search: Search
     ) -> None:
-        self._dual, self._root, self._compiled, self._search = dual, root, compiled, search
-        self._supply, self._noise, self._turns = Supply(dual.network), np.random.default_rng(0), 0
-        self.exact = len(dual.network.arcs) <= _ARCS_TO_ANNEAL
+        self._network, self._dual, self._root, self._compiled, self._search = network, dual, root, compiled, search
+        self._supply, self._noise, self._turns = Supply(network), np.random.default_rng(0), 0
+        self.exact = len(network.arcs) <= _ARCS_TO_ANNEAL
         self.estimates: dict[Placed, float] = {}
 
     def as_mask(self, placed: Placed) -> Mask:
@@ -66,7 +67,7 @@ class Candidates:
     @cached_property
     def _annealing(self) -> OrderAnnealing:
         dual, root, search = self._dual, self._root, self._search
-        lp = OrdersLp(self._compiled(), dual.network, search.options.solver, lambda: search.remaining)
+        lp = OrdersLp(self._compiled(), self._network, search.options.solver, lambda: search.remaining)
         appeal = (np.sqrt(root.share) + 0.05) * (dual.allowed & ~dual.forced)
         worth = usual_size(dual.order_cost[root.share > 0.1], 0.003 * abs(root.value))
         return OrderAnnealing(

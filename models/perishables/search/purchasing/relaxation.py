@@ -21,7 +21,9 @@ from ...network import SURPLUS, ArcNetwork
 from .rows import PricedRows
 
 # The ranges over which an order, and a tier, go from unwanted to wanted, beside that of an arc.
-_ORDER_WIDTH, _CHOICE_WIDTH = 10.0, 0.3
+_ORDER_WIDTH, _CHOICE_WIDTH = 15.0, 0.7
+# How much an arc that is not taken, a choice and an order count in the scale of the prices that act on them.
+_IDLE_WEIGHT, _CHOICE_WEIGHT, _ORDER_WEIGHT = 0.01, 0.02, 4.0
 _ROUNDING = 1e-12
 
 
@@ -91,6 +93,10 @@ class SmoothedDual:
         self._lowest = np.append(np.where(rows.equal, -np.inf, 0.0), np.zeros(len(self._floors) + len(room)))
         self._line_order = np.zeros(rows.choice_line.max(initial=-1) + 1, np.intp)
         self._line_order[rows.choice_line] = rows.choice_order
+        self._line_width = np.zeros(len(self._line_order))
+        tiered = rows.choice != ABSENT
+        need = self._price * np.maximum(network.demand.mean(axis=1), usual_size(network.demand) / 100)
+        self._line_width[rows.choice_line[rows.choice[tiered]]] = _CHOICE_WIDTH * need[product[tiered]]
         # No plan that is worth having costs more, so a higher bound proves that there is none.
         self.ceiling = float(self._cost.clip(min=0).sum() + self.order_cost.sum() + network.shipping)
 
@@ -165,7 +171,7 @@ class SmoothedDual:
         earned, taken = _positive_part(gain, smoothing, self._width)
         earned = totals(self._owner, earned, choices + orders)
         earns = earned[:choices] + rows.by_choice @ own
-        by_line, chosen = _best_choice(earns, rows.choice_line, smoothing * _CHOICE_WIDTH * self._usual)
+        by_line, chosen = _best_choice(earns, rows.choice_line, smoothing * self._line_width)
         net_cost = (
             self.order_cost
             - rows.by_order @ own
@@ -210,9 +216,10 @@ class SmoothedDual:
 
     def _scale(self, shares: Floats, smoothing: float) -> Floats:
         """By price: the step that changes the slope by about as much as any other's does."""
-        weights = (shares.clip(max=0.5) + 0.002) / (smoothing * self._width[self._link])
+        weights = (shares.clip(max=0.5) + _IDLE_WEIGHT) / (smoothing * self._width[self._link])
         curvature = weights @ self._by_arc.power(2)
-        curvature += self.rows.orders.power(2) @ (0.1 / (smoothing * self._order_width))
+        curvature += self.rows.orders.power(2) @ (_ORDER_WEIGHT / (smoothing * self._order_width))
+        curvature += self.rows.choices.power(2) @ (_CHOICE_WEIGHT / (smoothing * self._line_width[self.rows.choice_line]))
         if len(self._least) > len(curvature):
             signed = self._inflow.copy()
             signed.data *= np.abs(signed.data)
@@ -237,12 +244,12 @@ def _positive_part(values: Floats, smoothing: float, width: Floats) -> tuple[Flo
     return slope * (values + 0.5 * width * (1 - slope)), slope
 
 
-def _best_choice(values: Floats, line: Positions, width: float) -> tuple[Floats, Floats]:
+def _best_choice(values: Floats, line: Positions, width: Floats) -> tuple[Floats, Floats]:
     """By line, the greatest of its choices' values and 0; and each choice's weight in that."""
     best = np.zeros(line.max(initial=-1) + 1)
     np.maximum.at(best, line, values)
-    if not width:
+    if not width.any():
         return best, 0 * values
-    weights = np.exp((values - best[line]) / width)
+    weights = np.exp((values - best[line]) / width[line])
     sums = np.exp(-best / width) + totals(line, weights, len(best))
     return best + width * np.log(sums), weights / sums[line]

@@ -1,4 +1,4 @@
-"""The rules that the relaxation puts prices on, as matrices. Packs and minimum quantities are left out."""
+"""The rules that the relaxation puts prices on, as matrices. Whole packs are left out."""
 
 from __future__ import annotations
 
@@ -48,19 +48,15 @@ class PricedRows:
 
 
 def priced_rows(inputs: Inputs, network: ArcNetwork) -> PricedRows:
-    """Of a network of live arcs. The needs come first, in order."""
+    """Of a network of live arcs with their choices. The needs come first, in order."""
     arcs, order, room = network.arcs, network.order, network.room
     product, supplier, period, lot, tier = (
         arcs[name].to_numpy(np.intp) for name in ("product", "supplier", "period", "lot", "tier")
     )
     drawn, periods = (arcs["most"] * arcs["bought"]).to_numpy(), network.demand.shape[1]
     orders, bought = network.selling.order_cost.size + 1, supplier != FROM_STOCK
-    tiered, line = np.flatnonzero(tier != ABSENT), product * orders + order
-    _, first, which = np.unique(
-        (line * len(network.tiers) + tier)[tiered], return_index=True, return_inverse=True
-    )
-    first, choice = tiered[first], np.full(len(arcs), ABSENT)
-    choice[tiered] = which
+    choice, line = arcs["choice"].to_numpy(np.intp), product * orders + order
+    first = np.unique(np.append(choice, ABSENT), return_index=True)[1][1:]
     parts: list[tuple[sparse.csr_array, Floats, bool]] = []
 
     def add(
@@ -86,6 +82,8 @@ def priced_rows(inputs: Inputs, network: ArcNetwork) -> PricedRows:
     add(value > 0, order, drawn * arcs["listed"].to_numpy(), value, by_order, False)
     start = np.append(network.tiers["start"].to_numpy(float), 0.0)[tier]
     add(start > 0, choice, drawn, start, len(arcs) + choice, False)
+    least = arcs["least"].to_numpy()
+    add(least > 0, choice * len(network.least) + lot, drawn, least, len(arcs) + choice, False)
     parts.append((*_limits(inputs, network, len(arcs) + len(first) + orders), False))
 
     in_hand, covers = covers_of(network, drawn)

@@ -6,6 +6,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -21,15 +22,16 @@ from ....solver.search import Search
 from ...network import ArcNetwork
 from ..knapsacks import Placed
 from .candidates import Candidates
+from .choices import with_choices
 from .diving import best_addition
 from .packing import Packing
 from .relaxation import Pricing, SmoothedDual
 from .rows import priced_rows
 
-# The numbers of arcs on which the engine can hope for a proof, and can solve the whole LP.
-_ARCS_TO_PROVE, _ARCS_OF_LP, _LP_SHARE = 2_000, 12_000, 0.25
+# The numbers of arcs on which the engine can hope for a proof, can branch to some purpose, and can start.
+_ARCS_TO_PROVE, _ARCS_TO_BRANCH_ON, _MOST_ARCS = 2_000, 12_000, 100_000
 # Smoothing and steps: for the first bound, and for the one that follows the first plan.
-_FIRST_ASCENT, _LAST_ASCENT = ((0.1, 50), (0.03, 80), (0.01, 80)), ((0.003, 150), (0.001, 100))
+_FIRST_ASCENT, _LAST_ASCENT = ((0.1, 50), (0.03, 80), (0.01, 80)), ((0.005, 150), (0.002, 150))
 _QUICK_WINDOW, _WINDOW, _WIDE_WINDOW = 9, 16, 27
 _MOST_FAILURES, _IDLE_TO_WIDEN, _MOST_IDLE = 4, 4, 30
 # Packs cost some sets of orders less than others, so one is tried if this share of the best's would do.
@@ -46,8 +48,8 @@ class PurchasingSearch:
             data = whole.data
             smallest = np.maximum(data.of_purchases(data.pack), data.of_purchases(data.least))
             self._network = data.only(data.live & (smallest <= data.room * (1 + 1e-9)))
-            rows = priced_rows(whole.inputs, self._network)
-            self._dual = SmoothedDual(self._network, rows, lambda: search.finished)
+            chosen = with_choices(self._network)
+            self._dual = SmoothedDual(chosen, priced_rows(whole.inputs, chosen), lambda: search.finished)
         self._arcs = len(self._network.arcs)
         self._packed: set[Placed] = set()
         self._best: tuple[Placed, Packing] | None = None
@@ -60,14 +62,13 @@ class PurchasingSearch:
         search = self._search
         with suppress(OutOfTime):
             root = self._ascend(self._dual.first_prices(), _FIRST_ASCENT)
-            candidates = Candidates(self._dual, root, lambda: self._compiled, search)
-            for _ in range(_MOST_FAILURES):
-                if not (self._best or search.finished):
-                    candidates.extend(None)
-                    self._pack_cheapest(candidates, root)
+            candidates = Candidates(self._network, self._dual, root, lambda: self._compiled, search)
+            for _ in range(_MOST_FAILURES) if self._arcs <= _MOST_ARCS else count():
+                if self._best or search.finished:
+                    break
+                candidates.extend(None)
+                self._pack_cheapest(candidates, root)
             self._ascend(root.prices, _LAST_ASCENT)
-            if _ARCS_TO_PROVE < self._arcs <= _ARCS_OF_LP and not search.finished:
-                self._solve_lp()
             self._improve(candidates, root)
         search.flush()
         if not search.finished:
@@ -93,19 +94,10 @@ class PurchasingSearch:
             self.log("bound", pricing.bound)
         return pricing
 
-    def _solve_lp(self) -> None:
-        """Its bound is the better for the minimum quantities."""
-        program, search = self._compiled.program, self._search
-        relaxed = Optimiser(
-            replace(program, integer=program.integer & False), search.options.solver, Tuning()
-        )
-        relaxed.solve(search.aside(_LP_SHARE), lambda cost, values: None, search.prove)
-        self.log("LP", search.bound)
-
     def _improve(self, candidates: Candidates, root: Pricing) -> None:
         """Until time is up, or a model that the engine can branch on has stopped getting better."""
         most_idle = (
-            1 if self._arcs <= _ARCS_TO_PROVE else _MOST_IDLE if self._arcs <= _ARCS_OF_LP else math.inf
+            1 if self._arcs <= _ARCS_TO_PROVE else _MOST_IDLE if self._arcs <= _ARCS_TO_BRANCH_ON else math.inf
         )
         idle, polished = 0, None
         while self._best and idle <= most_idle and not self._search.finished:
