@@ -8,9 +8,9 @@ from typing import Generic, Protocol
 
 import pyomo.environ as pyo
 
-from ..core.arrays import Positions
+from ..core.arrays import Floats, Positions
 from ..core.inputs import Inputs
-from ..solver.compiled import Compiled
+from ..solver.compiled import Compiled, Solved
 from ..solver.fast_path import FastPath, solve_instance
 from ..solver.formulation import Data, Formulation, Instance
 from ..solver.program import Infeasible
@@ -47,15 +47,17 @@ class Definition(Protocol):
 class LinearDefinition(Generic[Data]):
     """The Definition of a model that `formulation` states whole.
 
-    `decisions` names its whole numbers to the user. `lanes` gives, by table of costs, the variable for its
-    lanes and each member's row there. Repairs works on the part of the data that `repair_data` gives, and
-    leaves the constraints in `left_to_trials` to the cells of `trial_cells`.
+    `decisions` names its whole numbers to the user, and `held` gives the values at which Sensitivity fixes
+    them. `lanes` gives, by table of costs, the variable for its lanes and each member's row there. Repairs
+    works on the part of the data that `repair_data` gives, and leaves the constraints in `left_to_trials` to
+    the cells of `trial_cells`.
     """
 
     formulation: Formulation[Data]
     wordings: Sequence[Wording]
     fast_path: FastPath[Data] | None = None
-    decisions: str = "the whole-number decisions"
+    decisions: str | Callable[[Data], str] = "the whole-number decisions"
+    held: Callable[[Data, Solved], Floats] = lambda data, solved: solved.values
     lanes: Callable[[Data], Mapping[str, tuple[str, Positions]]] = lambda data: {}
     usual_seconds: Callable[[Inputs], float] = lambda inputs: 1.0
     repair_data: Callable[[Inputs, Data], Data] = lambda inputs, data: data
@@ -82,9 +84,11 @@ class LinearDefinition(Generic[Data]):
         solved = search.solved()
         instance: Instance[Data] = solved.compiled.model.instance
         hints, lanes = instance.hints(solved.compiled), self.lanes(instance.data)
+        solved = Solved(solved.compiled, self.held(instance.data, solved))
         parametric = with_decisions_fixed(inputs, solved, self._wordings, hints, lanes)
         found = linear_marginals(inputs, parametric, search.plan.objective, search.options.solver, remaining)
-        return replace(found, fixed=self.decisions * parametric.decided)
+        named = self.decisions if isinstance(self.decisions, str) else self.decisions(instance.data)
+        return replace(found, fixed=named * parametric.decided)
 
     def sensitivity_seconds(self, inputs: Inputs) -> float:
         return self.usual_seconds(inputs)

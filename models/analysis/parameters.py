@@ -111,8 +111,8 @@ def _cells_of(
         )
         moves = moves + by_member[:, members % width]
 
-    least = np.where(cells.positive, 1e-6 * values, 0.0)
-    most = np.full(count, np.inf)
+    least = np.fmax(np.where(cells.positive, 1e-6 * values, 0.0), cells.within[0])
+    most = np.fmin(np.full(count, np.inf), cells.within[1])
     for column in columns_of(inputs, cells.table):
         if isinstance(column, Number) and column.not_above:
             if column.name == cells.column:

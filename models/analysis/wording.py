@@ -47,7 +47,8 @@ class Wording:
 class Bracket:
     """A cell that acts in no linear way, whose repair lies between its value and `far`.
 
-    With `exact`, that is known to be just far enough.
+    With `exact`, that is known to be just far enough. With `after_whole`, other cells may mend a clash among
+    whole numbers better, so they are tried first. With `in_units`, a whole value stays whole.
     """
 
     table: str
@@ -56,6 +57,8 @@ class Bracket:
     far: float
     remedy: Remedy
     exact: bool = False
+    after_whole: bool = False
+    in_units: bool = False
 
 
 # A budget or a contract is negotiated, so its change is not rounded up by much.

@@ -114,7 +114,11 @@ def _discounts(stating: _Stating) -> None:
     tiered = stating.column("tier") != ABSENT
     buying = stating.arcs_by(tiered, "tier", "ordered")
     deals = stating.arcs_by(tiered, "product", "supplier", "ordered")
-    start, tier = stating.cells("Discounts", "From quantity", positive=True), stating.column("tier")
+    steps, tier = stating.inputs["Discounts"], stating.column("tier")
+    ranked = steps.sort_values("From quantity").groupby(["Product", "Supplier"])["From quantity"]
+    # Past a neighbour, the tiers would be in another order.
+    within = [(ranked.shift(side).sort_index() * (1 + side * TIER_MARGIN)).to_numpy() for side in (1, -1)]
+    start = stating.cells("Discounts", "From quantity", only=steps["From quantity"] > 0, within=within)
     row, next_row = tiers["row"].tolist(), tiers["next_row"].tolist()
     model.in_tier = pyo.Var(list(buying), within=pyo.Binary)
 

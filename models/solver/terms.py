@@ -40,6 +40,7 @@ class InputColumn:
     member: Positions
     only: ArrayLike
     positive: ArrayLike
+    within: tuple[ArrayLike, ArrayLike]
 
 
 def parameter(
@@ -52,6 +53,7 @@ def parameter(
     *,
     only: ArrayLike = True,
     positive: ArrayLike = False,
+    within: tuple[ArrayLike, ArrayLike] = (0.0, np.inf),
 ) -> NDArray[np.object_]:
     """An input column by row, or a setting as row 0 of Settings, as Params to write rules with.
 
@@ -60,7 +62,8 @@ def parameter(
 
     `values` alone stand in for the cells, as where empty ones are worked out. With `at` they are an array of
     any shape, and each row adds to the flat position given there. Only the rows in `only` are analysed, and
-    those in `positive` are kept above 0, where the rules themselves would change.
+    those in `positive` are kept above 0, where the rules themselves would change. Sensitivity's ranges
+    stay `within` these values.
     """
     cells = column_values(inputs, table, column)
     numbers = cells if values is None else np.asarray(values, dtype=float)
@@ -70,7 +73,13 @@ def parameter(
     param = mutable(dict(zip(members, flat[members].tolist(), strict=True)))
     model.add_component(f"{table}: {column} {len(model.component_map(pyo.Param))}", param)
     param.cells = InputColumn(
-        table, column, numbers if at is None else cells, np.where(real, member, ABSENT), only, positive
+        table,
+        column,
+        numbers if at is None else cells,
+        np.where(real, member, ABSENT),
+        only,
+        positive,
+        within,
     )
     result = flat.astype(object)
     result[members] = np.fromiter(param.values(), object, len(members))

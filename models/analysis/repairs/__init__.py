@@ -13,7 +13,7 @@ from ...core.editing.batches import typed_changes
 from ...core.inputs import Inputs
 from ...core.result import Answer
 from ..parametric import ParametricProgram
-from ..wording import Bracket
+from ..wording import RULE, Bracket
 from .bisection import Bisection
 from .changes import Change, merged, weight_of
 from .elastic import Elastic
@@ -36,17 +36,23 @@ def find_repairs(
             yield _answer(trials, changes)
             return
     # Whole numbers make the search for changes slow and rough, so they count only where all else has failed.
+    changes = []
     for whole in (False, True):
         relaxed = _relax(trials, relaxable, whole)
         if relaxed is None and whole:
             return
-        changes, found = relaxed or ([], False)
+        earlier, (changes, found) = changes, relaxed or ([], False)
+        bases, to_beat = [changes or earlier], inf
         if found:
             yield _answer(trials, changes)
-        base, to_beat = ([], weight_of(changes)) if found else (changes, inf)
-        for repair in Bisection(trials, brackets, base, to_beat).repairs():
-            found = True
-            yield _answer(trials, repair)
+            # Where there are several clashes, a trial cell may stand in for the dear changes alone.
+            cheap = [change for change in changes if change.remedy.penalty <= RULE]
+            bases, to_beat = [[], cheap] if 0 < len(cheap) < len(changes) else [[]], weight_of(changes)
+        due = [bracket for bracket in brackets if found or whole or not bracket.after_whole]
+        for base in bases:
+            for repair in Bisection(trials, due, base, to_beat).repairs():
+                found, to_beat = True, weight_of(repair)
+                yield _answer(trials, repair)
         if found:
             return
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import expm1, floor, inf, log10, sqrt
 
-from ...core.columns import Whole
+from ...core.columns import Whole, YesNo
 from ...core.rows import column_values
 from ..parameters import columns_of
 from ..wording import Bracket
@@ -27,6 +27,7 @@ class Bisection:
         self, trials: Trials, brackets: Sequence[Bracket], base: Sequence[Change], to_beat: float
     ) -> None:
         self._trials, self._base, self._to_beat = trials, base, to_beat
+        self._in_units = {(one.table, one.row, one.column) for one in brackets if one.in_units}
         ends = [
             (bracket, self._far_end(bracket))
             for bracket in sorted(brackets, key=lambda bracket: bracket.remedy.penalty)
@@ -61,8 +62,10 @@ class Bisection:
         )
 
     def _is_whole(self, change: Change) -> bool:
+        if change.cell in self._in_units and change.value.is_integer():
+            return True
         columns = columns_of(self._trials.inputs, change.table)
-        return any(one.name == change.column and isinstance(one, Whole) for one in columns)
+        return any(one.name == change.column and isinstance(one, Whole | YesNo) for one in columns)
 
     def _on_grid(self, change: Change) -> Change:
         if not self._is_whole(change):
