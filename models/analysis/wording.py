@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
 
 from ..core.declaration import LIMITS
 from ..core.inputs import Inputs
@@ -47,8 +48,9 @@ class Wording:
 class Bracket:
     """A cell that acts in no linear way, whose repair lies between its value and `far`.
 
-    With `exact`, that is known to be just far enough. With `after_whole`, other cells may mend a clash among
-    whole numbers better, so they are tried first. With `in_units`, a whole value stays whole.
+    With `exact`, that is known to be just far enough. Its `turn` is first where the elastic program would
+    be too slow with whole numbers, and last where that program may find a better repair. With `in_units`, a
+    whole value stays whole.
     """
 
     table: str
@@ -57,7 +59,7 @@ class Bracket:
     far: float
     remedy: Remedy
     exact: bool = False
-    after_whole: bool = False
+    turn: Literal["first", "usual", "last"] = "usual"
     in_units: bool = False
 
 

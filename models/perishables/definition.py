@@ -29,6 +29,20 @@ def _hints(inputs: Inputs, network: ArcNetwork, compiled: Compiled) -> Hints:
     return Hints(rank, units)
 
 
+def _usual_seconds(inputs: Inputs) -> float:
+    """Sensitivity's LP grows with the rows that tie demands to each other."""
+    prices = inputs["Prices"]
+    ties = (
+        (prices[["Pack size", "Minimum quantity"]] > 0).any(axis=None)
+        or inputs["Suppliers"]["Minimum order value"].any()
+        or inputs["Products"]["Safety stock"].any()
+        or len(inputs["Discounts"])
+        or inputs.settings["Storage capacity"] < np.inf
+    )
+    by_period = 2e-5 * len(inputs["Capacities"]) + (1e-4 * len(prices) if ties else 0.0)
+    return 0.2 + by_period * len(inputs.periods) + 1e-6 * len(inputs["Demand"])
+
+
 DEFINITION = LinearDefinition(
     formulation=Formulation(
         read=build_network,
@@ -42,9 +56,7 @@ DEFINITION = LinearDefinition(
     fast_path=FAST_PATH,
     decisions=decisions_named,
     held=with_first_tiers,
-    usual_seconds=lambda inputs: (
-        0.2 + 2e-5 * len(inputs["Capacities"]) * len(inputs.periods) + 1e-6 * len(inputs["Demand"])
-    ),
+    usual_seconds=_usual_seconds,
     repair_data=scarce_products,
     trial_cells=trial_cells,
 )

@@ -14,7 +14,7 @@ from ..limits.reading import read_limits
 from .availability import SURELY, Availability, amount, availability_of
 from .network import SURPLUS, ArcNetwork
 
-_MOST_NAMED = 3
+_MOST_SUPPLIERS, _MOST_PRODUCTS = 2, 3
 
 
 class Clash(NamedTuple):
@@ -90,8 +90,8 @@ def _only(units: float) -> str:
 
 
 def _causes(causes: Sequence[str]) -> str:
-    others = ["The other suppliers cannot help either"] * (len(causes) > _MOST_NAMED)
-    return " ".join(f"{cause}." for cause in [*causes[:_MOST_NAMED], *others])
+    others = ["No other supplier can help either"] * (len(causes) > _MOST_SUPPLIERS)
+    return " ".join(f"{cause}." for cause in [*causes[:_MOST_SUPPLIERS], *others])
 
 
 def _unserved(inputs: Inputs, network: ArcNetwork) -> Iterator[Clash]:
@@ -119,8 +119,10 @@ def _overfull(inputs: Inputs, network: ArcNetwork) -> Iterator[Clash]:
             ("Safety stock", "lower a Safety stock", not is_kept.all()),
             ("stock in hand that must be kept", "set Unused stock to discard", is_kept.any()),
         ]
-        named = [f'{amount(space[at, period])} for "{network.products[at]}"' for at in taking[:_MOST_NAMED]]
-        named += ["the rest for other products"] * (len(taking) > _MOST_NAMED)
+        named = [
+            f'{amount(space[at, period])} for "{network.products[at]}"' for at in taking[:_MOST_PRODUCTS]
+        ]
+        named += ["the rest for other products"] * (len(taking) > _MOST_PRODUCTS)
         ways = ["Raise the Storage capacity", *(way for _, way, holds in kinds if holds)]
         yield Clash(
             f"The Storage capacity is {amount(keeping.storage)}, but at the end of period "

@@ -5,18 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from ..analysis.wording import CAPACITY, DEMAND, RULE, STOCK, SUPPLY, Bracket, Remedy, Wording
+from ..analysis.wording import CAPACITY, DEMAND, RULE, STOCK, SUPPLY, Bracket, Remedy, Wording, limit_brackets
 from ..core.declaration import LIMITS
 from ..core.inputs import Inputs
-from ..core.rows import rows_in, taken
 from .arcs import build_network
 from .network import FROM_STOCK, SURPLUS, UNMET, ArcNetwork
 from .reasons import clashes
 from .tables import CALENDAR, ON_ORDER, OPENING_STOCK
 
-_MOST_ARCS_REPAIRED_WHOLE = 20_000
+_MOST_ARCS_REPAIRED_WHOLE, _MOST_ARCS_BRANCHED_ON = 20_000, 1_000
 # Each cell costs a trial solve or more.
 _MOST_TRIED_OF_A_COLUMN = 12
 
@@ -69,37 +67,42 @@ WORDINGS = [
 
 
 def trial_cells(inputs: Inputs) -> list[Bracket]:
-    """The Lead times, closed periods and packs of the products that clash, or else of all that are needed."""
-    suppliers, calendar, prices = inputs["Suppliers"], inputs[CALENDAR], inputs["Prices"]
-    closed, packed = ~calendar["Open"].astype(bool), prices["Pack size"] > 1
-    if not (suppliers["Lead time"].any() or closed.any() or packed.any()):
-        return []
     network = build_network(inputs)
+    found = list(clashes(inputs, network))
+    late = [clash.product for clash in found if clash.product is not None]
     needed = network.keeping.guarded | (np.isnan(network.keeping.shortage_cost) & network.demand.any(axis=1))
-    late = [clash.product for clash in clashes(inputs, network) if clash.product is not None]
-    offered = prices["Product"].isin([network.products[at] for at in late or np.flatnonzero(needed)])
-    sellers = prices["Supplier"][offered]
-    capacities = inputs["Capacities"]
-    capacity = taken(capacities["Capacity"], rows_in(capacities, prices, ["Product", "Supplier"]))
-    too_large = (prices["Pack size"] > capacity) & (capacity > 0)
+    products = [network.products[at] for at in late or np.flatnonzero(needed)]
+    return [*([] if found else _budgets(inputs, network)), *_terms(inputs, products)]
 
-    def first(rows: pd.Series) -> list[int]:
-        return np.flatnonzero(rows)[:_MOST_TRIED_OF_A_COLUMN].tolist()
 
-    slow = (suppliers["Lead time"] > 0) & suppliers["Supplier"].isin(sellers)
-    closed = (closed & calendar["Supplier"].isin(sellers)).to_numpy()
-    earliest = np.flatnonzero(closed)[np.argsort(calendar["Period"].to_numpy()[closed], kind="stable")]
-    packs = [*first(offered & packed & too_large), *first(offered & packed & ~too_large)]
+def _budgets(inputs: Inputs, network: ArcNetwork) -> list[Bracket]:
+    """The Maximums of Limits, which packs and minimums may take far above what an LP asks for."""
+    if len(network.arcs) <= _MOST_ARCS_BRANCHED_ON or not network.has_order_rules:
+        return []
+    arcs = network.arcs
+    ample = float((arcs["most"] * arcs["bought"]) @ arcs["listed"].clip(lower=1.0))
+    maximums = [one for one in limit_brackets(inputs, ample) if one.column == "Maximum"]
+    return [replace(one, remedy=replace(one.remedy, extra_digits=0), turn="first") for one in maximums]
+
+
+def _terms(inputs: Inputs, products: list[str]) -> list[Bracket]:
+    """The Lead times, closed periods and packs on which these products are sold."""
+    suppliers, calendar, prices = inputs["Suppliers"], inputs[CALENDAR], inputs["Prices"]
+    offers = prices[prices["Product"].isin(products)]
+    slow = suppliers[(suppliers["Lead time"] > 0) & suppliers["Supplier"].isin(offers["Supplier"])]
+    closed = calendar[~calendar["Open"].astype(bool) & calendar["Supplier"].isin(offers["Supplier"])]
+    # The earliest periods and the largest packs are the likeliest to be in the way.
+    earliest = closed.sort_values("Period", kind="stable")
+    largest = offers[offers["Pack size"] > 1].sort_values("Pack size", ascending=False, kind="stable")
+    columns = [
+        ("Suppliers", slow, "Lead time", 0, _LEAD_TIME),
+        (CALENDAR, earliest, "Open", 1, _OPEN),
+        ("Prices", largest, "Pack size", 1, _PACK),
+    ]
     return [
-        *(Bracket("Suppliers", row, "Lead time", 0, _LEAD_TIME, after_whole=True) for row in first(slow)),
-        *(
-            Bracket(CALENDAR, row, "Open", 1, _OPEN, after_whole=True)
-            for row in earliest[:_MOST_TRIED_OF_A_COLUMN].tolist()
-        ),
-        *(
-            Bracket("Prices", row, "Pack size", 1, _PACK, after_whole=True, in_units=True)
-            for row in packs[:_MOST_TRIED_OF_A_COLUMN]
-        ),
+        Bracket(table, row, column, far, remedy, turn="last", in_units=True)
+        for table, rows, column, far, remedy in columns
+        for row in rows.index[:_MOST_TRIED_OF_A_COLUMN].tolist()
     ]
 
 

@@ -29,6 +29,12 @@ def find_repairs(
     trials: Trials, relaxable: Callable[[Inputs], ParametricProgram | None], brackets: Sequence[Bracket]
 ) -> Iterator[Answer]:
     """Confirmed repairs, each better than the last, so that the time limit loses none."""
+    first, found = [bracket for bracket in brackets if bracket.turn == "first"], False
+    for repair in Bisection(trials, first, [], inf).repairs():
+        found = True
+        yield _answer(trials, repair)
+    if found:
+        return
     # The user's own Limits give way first, however far they must move.
     for whole in (False, True) if len(trials.inputs.tables.get(LIMITS, ())) else ():
         changes, found = _relax(trials, relaxable, whole, LIMITS) or ([], False)
@@ -48,7 +54,7 @@ def find_repairs(
             # Where there are several clashes, a trial cell may stand in for the dear changes alone.
             cheap = [change for change in changes if change.remedy.penalty <= RULE]
             bases, to_beat = [[], cheap] if 0 < len(cheap) < len(changes) else [[]], weight_of(changes)
-        due = [bracket for bracket in brackets if found or whole or not bracket.after_whole]
+        due = [bracket for bracket in brackets if found or whole or bracket.turn != "last"]
         for base in bases:
             for repair in Bisection(trials, due, base, to_beat).repairs():
                 found, to_beat = True, weight_of(repair)
