@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from ..catalogue import contract_of
 from ..core.inputs import Inputs
+
+_NO_UPPER_BOUND = re.compile(rb"^ UI (BOUND \S+) 10E20(?=\s)", re.MULTILINE)
 
 
 def export_model(inputs: Inputs, path: Path) -> None:
@@ -17,3 +20,6 @@ def export_model(inputs: Inputs, path: Path) -> None:
         # Minimising is the format's default, and GLPK cannot read the section that says otherwise.
         options["skip_objective_sense"] = not inputs.model.maximise
     built.write(str(path), format="cpxlp" if kind == "lp" else kind, io_options=options)
+    if kind == "mps":
+        # GLPK takes Pyomo's stand-in for infinity as a number, and its presolver then finds no plan.
+        path.write_bytes(_NO_UPPER_BOUND.sub(rb" PL \1", path.read_bytes()))
