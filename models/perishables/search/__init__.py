@@ -16,7 +16,7 @@ from itertools import count
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.inputs import Inputs
+from ...core.inputs import Inputs as Inputs
 from ...limits.matrix import LimitRows
 from ...limits.model import LIMIT_CONSTRAINTS, LIMIT_INPUTS
 from ...limits.reading import read_limits
