@@ -100,7 +100,7 @@ def _keeping(random: Random, product: _Product) -> _Row:
 
 def _offers(random: Random, product: _Product, seller: str) -> list[_Row]:
     """A long shelf life, and in half the cases a short one that is cheaper."""
-    lives = [(random.choice([2, 3]), 0.93)] if random.random() < 0.5 else []
+    lives: list[tuple[float, float]] = [(random.choice([2, 3]), 0.93)] if random.random() < 0.5 else []
     lives.append((random.choice([5, math.inf]), 1.03))
     level = product.price * random.uniform(0.95, 1.05)
     return [
