@@ -45,6 +45,9 @@ def validation_for(
             return replace(plain, kind="list", formula1=f'"{",".join(column.options)}"')
         case Date():
             return replace(plain, kind="date", formula1="1", operator=_OPERATORS[">="])
+        case Period(any_day=True) if named_periods:
+            error = "No period starts then. A date counts for the period in which it falls."
+            return replace(_drop_down(plain, PERIODS.name, 1), error=error)
         case Period() if named_periods and sheet != PERIODS.name:
             return _drop_down(plain, PERIODS.name, 1)
         case Label() if column.refers_to:
@@ -101,4 +104,7 @@ def _range_check(plain: Validation, column: Number) -> Validation:
         tests.append(f"{cell}=INT({cell})")
     number = f"AND({','.join(tests)})" if tests else "TRUE"
     text = f'LOWER(TRIM({cell}))="{UNLIMITED}"' if column.allows_unlimited else "FALSE"
+    if isinstance(column, Whole) and column.or_expiry:
+        # A date is a whole number, or text such as 2026-01-31 where the column also has periods.
+        text = f"OR({text},ISNUMBER(DATEVALUE({cell})))"
     return replace(plain, kind="custom", formula1=f"IF(ISNUMBER({cell}),{number},{text})")
