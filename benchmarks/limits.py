@@ -23,11 +23,9 @@ from planbook.models.run.solve import solve_reading
 
 from .harness.cases import Case
 from .harness.command import print_table
-from .harness.formulation import write_formulation
-from .harness.peers import EXPORTED, PEERS, Task, measure_peer
-from .harness.record import Key
+from .harness.trials import measure_highs
 
-_SECONDS, _READ_SECONDS, _MEMORY_MB = 20.0, 60.0, 8192
+_SECONDS = 20.0
 
 
 def _supplier_cap(inputs: Inputs) -> dict[str, object]:
@@ -62,7 +60,7 @@ def run(
             limit, folder = {"Name": "Cap"} | cap(inputs), Path(scratch, "limited")
             write_tables(folder, as_frames(inputs) | {"Limits": pd.DataFrame([limit])})
             row = {"Case": f"{model}/{name if given else f'scale {scale}'}", "Maximum": limit["Maximum"]}
-            rows += [row | _planbook(folder, time_limit), row | _highs(folder, time_limit)]
+            rows += [row | _planbook(folder, time_limit), row | _highs(model, folder, time_limit)]
     table = pd.DataFrame(rows).astype({"Plan": float, "Bound": float})
     return table.assign(**{"Gap (%)": 100 * (1 - table["Bound"] / table["Plan"])})
 
@@ -73,12 +71,9 @@ def _planbook(folder: Path, seconds: float) -> dict[str, object]:
     return _row("Planbook", result.status, took, result.objective, result.bound)
 
 
-def _highs(folder: Path, seconds: float) -> dict[str, object]:
-    write_formulation(EXPORTED, folder, file := folder / "model.lp")
-    peer = next(one for one in PEERS if one.name == "HiGHS")
-    task = Task(file, True, False, seconds, seconds, _READ_SECONDS, _MEMORY_MB)
-    found = measure_peer(Key("limits", "", folder.name, peer.name, EXPORTED), peer, task)
-    return _row(peer.name, found.status, found.solve, found.plan, found.bound)
+def _highs(model: str, folder: Path, seconds: float) -> dict[str, object]:
+    found = measure_highs(model, folder, seconds)
+    return _row(found.solver, found.status, found.solve, found.plan, found.bound)
 
 
 def _row(*cells: object) -> dict[str, object]:

@@ -13,6 +13,8 @@ from planbook.addin.files.write_csv import write_tables
 from planbook.models.catalogue import MODEL_NAMES, find_model
 from planbook.templates.catalogue import examples_of
 
+from .process import CHECKOUT
+
 
 @dataclass(frozen=True)
 class Case:
@@ -56,9 +58,25 @@ def collected_cases(folder: Path, uses: Collection[str] | None) -> list[Case]:
     ]
     if uses is None or not (folder / "expected.csv").exists():
         return cases
-    with (folder / "expected.csv").open(encoding="utf-8-sig", newline="") as file:
-        wanted = {(row["model"], row["case"]) for row in csv.DictReader(file) if row["use"] in uses}
+    wanted = {(row["model"], row["case"]) for row in _expected(folder) if row["use"] in uses}
     return [case for case in cases if (case.model, case.name) in wanted]
+
+
+def known_optima(model: str, folder: Path | None) -> list[tuple[Case, float]]:
+    """The proved `check` cases in the folder's expected.csv, or without one those kept with the tests."""
+    if folder is None or not (folder / "expected.csv").exists():
+        folder = CHECKOUT / "tests" / "cases"
+    return [
+        (Case(model, row["case"], path), float(row["objective"]))
+        for row in _expected(folder)
+        if (row["model"], row["status"], row.get("use", "check")) == (model, "optimal", "check")
+        and (path := folder / model / row["case"]).is_dir()
+    ]
+
+
+def _expected(folder: Path) -> list[dict[str, str]]:
+    with (folder / "expected.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def example_cases(model: str) -> list[Case]:

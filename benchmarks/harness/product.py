@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import shutil
 import sysconfig
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,10 +32,15 @@ def measure_planbook(session: Session, key: Key, case: Case, limit: float) -> Me
         source = [shutil.copy(_workbook(session, case), session.scratch / "plan.xlsx")]
     else:
         source = [case.folder(), "--output", output]
+    return measure_solve(key, source, limit, session.memory_mb)
+
+
+def measure_solve(key: Key, source: Sequence[object], limit: float, memory_mb: float) -> Measurement:
+    """`source` is what follows `planbook solve`: the input, and any further options."""
     run = run_command(
         [COMMAND, "solve", *source, "--time-limit", limit, "--gap", GAP, "--json"],
         limit + _BESIDE_SEARCH_SECONDS,
-        session.memory_mb,
+        memory_mb,
     )
     if run.killed or not run.lines:
         return Measurement.of(key, FAILED, run.killed or run.last_words)

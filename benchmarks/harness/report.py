@@ -11,7 +11,7 @@ from .contest import CONTEST, UO2_PAPER
 from .goals import GAPS
 from .overheads import EXAMPLES, SCRIPTS
 from .record import FAILED, PLANBOOK, Measurement, Record
-from .targets import contradictions, verdicts
+from .targets import VERDICT_WORDS, contradictions, verdicts
 from .topics import TOPIC
 
 _STEPS = ("start", "read", "build", "solve", "answers", "check", "write")
@@ -46,11 +46,10 @@ def _sections(record: Record) -> Iterator[str]:
     if found := faults(record):
         yield "### Faults"
         yield "\n".join(f"- {fault}" for fault in found)
-    words = {True: "met", False: "**missed**", None: "open"}
     yield "### Targets"
     yield _table(
         ["Case", "Target", "Measured", "Verdict"],
-        ([one.case, one.target, one.figure, words[one.met]] for one in verdicts(record)),
+        ([one.case, one.target, one.figure, VERDICT_WORDS[one.met]] for one in verdicts(record)),
     )
 
 

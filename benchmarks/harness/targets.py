@@ -16,7 +16,8 @@ from .record import FAILED, NO_FORM, PLANBOOK, TOO_LARGE, Measurement, Record
 EARLY_LIMIT, LIMIT = 6.0, 60.0
 _BEHIND_PEERS, _TIMES_FASTER, _TIMES_IMPORTS = 0.001, 50, 2
 # Logs print as few as six digits.
-_PRINTED = 1e-5
+PRINTED = 1e-5
+VERDICT_WORDS = {True: "met", False: "**missed**", None: "open"}
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,12 @@ def contradictions(record: Record) -> list[str]:
                 claim = f"{one.name}: {one.solver} ({one.form}) has a plan of {one.plan:,.2f}, but"
                 if other.status == "infeasible":
                     found.append(f"{claim} {other.solver} ({other.form}) says that there is none.")
-                elif other.bound is not None and _worse_by(one.model, one.plan, other.bound) < -_PRINTED:
+                elif other.bound is not None and worse_by(one.model, one.plan, other.bound) < -PRINTED:
                     found.append(f"{claim} {other.solver} ({other.form}) a bound of {other.bound:,.2f}.")
     return found
 
 
-def _worse_by(model: str, plan: float, other: float) -> float:
+def worse_by(model: str, plan: float, other: float) -> float:
     return (other - plan if find_model(model).maximise else plan - other) / max(abs(other), 1e-9)
 
 
@@ -84,15 +85,13 @@ def _ahead_of_peers(ours: Measurement, peers: list[Measurement], target: str) ->
     sure = complete and ours.early_limit == EARLY_LIMIT
     if ours.early_plan is None:
         return Verdict(ours.name, target, "no plan", False if sure else None)
-    behind = [
-        (_worse_by(ours.model, ours.early_plan, row.plan), row) for row in peers if row.plan is not None
-    ]
+    behind = [(worse_by(ours.model, ours.early_plan, row.plan), row) for row in peers if row.plan is not None]
     took = f"whole command {ours.early_seconds:.1f} s"
     if not behind:
         return Verdict(ours.name, target, f"no peer has a plan; {took}", sure or None)
     share, best = max(behind, key=lambda pair: pair[0])
     standing = f"{abs(share):.3%} {'worse' if share > 0 else 'better'} than"
-    figure = f"{'equal to' if abs(share) < _PRINTED / 2 else standing} {best.solver} ({best.form}); {took}"
+    figure = f"{'equal to' if abs(share) < PRINTED / 2 else standing} {best.solver} ({best.form}); {took}"
     return Verdict(ours.name, target, figure, share <= _BEHIND_PEERS if sure else None)
 
 

@@ -1,0 +1,74 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from benchmarks import purchasing
+from benchmarks.harness.record import Key, Measurement
+from benchmarks.harness.trials import Aim, Trial, judge, trial_table
+from planbook.addin.files.source import read_source
+from planbook.models.catalogue import find_model
+from planbook.templates.catalogue import find_example
+
+AIM = Aim(20, within=0.005, highs_seconds=120, gap=0.05, memory_gb=2)
+
+
+def measured(model, **figures):
+    row = Measurement.of(Key("trial", model, "mine", "", ""), "feasible")
+    return replace(row, **{"solve": 19.0, "peak_mb": 500} | figures)
+
+
+def verdict(model, ours, highs):
+    trial = Trial(model, "mine", Path(), AIM)
+    return judge(trial, measured(model, **ours), measured(model, **highs))["Verdict"]
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({}, "met"),
+        ({"plan": 1006}, "**missed**"),
+        ({"plan": None}, "**missed**"),
+        ({"bound": 940}, "**missed**"),
+        ({"bound": None}, "**missed**"),
+        ({"answers": 2.0}, "**missed**"),
+        ({"peak_mb": 1950}, "**missed**"),
+    ],
+)
+def test_each_part_of_an_aim_can_be_missed(change, expected):
+    ours = {"plan": 1004, "bound": 980} | change
+    assert verdict("perishables", ours, {"plan": 1000, "bound": 900}) == expected
+
+
+def test_a_profit_is_worse_when_it_is_lower():
+    highs = {"plan": 1000, "bound": 1100}
+    assert verdict("product-mix", {"plan": 1010, "bound": 1020}, highs) == "met"
+    assert verdict("product-mix", {"plan": 990, "bound": 1020}, highs) == "**missed**"
+
+
+def test_any_plan_is_better_than_none():
+    assert verdict("perishables", {"plan": 1004, "bound": 980}, {"bound": 900}) == "met"
+
+
+@pytest.mark.parametrize("highs", [{"plan": 970, "bound": 900}, {"plan": 1100, "bound": 1010}])
+def test_a_plan_that_beats_the_other_bound_is_a_fault(highs):
+    with pytest.raises(RuntimeError, match="beats a bound"):
+        verdict("perishables", {"plan": 1004, "bound": 980}, highs)
+
+
+def test_planbook_and_highs_agree_on_a_profit():
+    folder = find_example(find_model("product-mix")).folder
+    (row,) = trial_table([Trial("product-mix", "example", folder, AIM)]).to_dict("records")
+    assert row["Status"] == "optimal"
+    assert row["Against"] == pytest.approx(row["Plan"], rel=1e-6)
+
+
+def test_a_generated_pharmacy_is_repeatable_and_fills_every_purchasing_table(tmp_path):
+    for name, seed in (("one", 1), ("same", 1), ("other", 2)):
+        purchasing.generate(tmp_path / name, 20, 5, 13, seed)
+    one, same, other = ((tmp_path / name / "prices.csv").read_bytes() for name in ("one", "same", "other"))
+    assert one == same != other
+    inputs = read_source(tmp_path / "one").inputs
+    assert (len(inputs["Products"]), len(inputs["Suppliers"]), len(inputs.periods)) == (20, 5, 13)
+    for table in ("Capacities", "Discounts", "Supplier calendar", "On order", "Opening stock", "Limits"):
+        assert len(inputs[table]), table
