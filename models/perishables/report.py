@@ -19,6 +19,8 @@ from .stock import NOISE, StockMovements, movements_of
 from .tables import ON_ORDER, OPENING_STOCK
 from .waste import waste_warnings
 
+_MOST_CHARTED = 6
+
 
 def report(inputs: Inputs, network: ArcNetwork, solved: Solved) -> Plan:
     return plan_of(inputs, network, solved["deliver"])
@@ -194,11 +196,15 @@ def _purchases_chart(inputs: Inputs, network: ArcNetwork, purchases: pd.DataFram
 
 
 def _safety_chart(inputs: Inputs, network: ArcNetwork, stock: StockMovements) -> Iterator[Chart]:
-    """Of the products that have a Safety stock."""
-    floor = network.keeping.floor
-    if floor.any():
-        guarded = np.flatnonzero(network.keeping.guarded)
-        series = [Series(network.products[one], stock.closing[one].tolist()) for one in guarded]
-        limit = Series("Safety stock", [total or None for total in floor.sum(axis=0).tolist()], line=True)
-        title = "Closing stock against safety stock"
-        yield Chart(title, "stacked column", inputs.periods, [*series, limit], "Period", "Units")
+    """Each product as a share of its own Safety stock: in a total, one would hide the lack of another."""
+    guarded = np.flatnonzero(network.keeping.guarded)
+    if not len(guarded):
+        return
+    cover = stock.closing[guarded] / network.keeping.floor[guarded].max(axis=1, keepdims=True)
+    lowest = np.sort(np.argsort(cover.mean(axis=1), kind="stable")[:_MOST_CHARTED])
+    series = [Series(network.products[guarded[one]], cover[one].tolist()) for one in lowest]
+    series.append(Series("Safety stock", [1.0] * len(inputs.periods), line=True))
+    title = "Closing stock against safety stock"
+    if len(lowest) < len(guarded):
+        title += f" (lowest {len(lowest)} of {len(guarded):,} products)"
+    yield Chart(title, "column", inputs.periods, series, "Period", "Share of safety stock", percent=True)

@@ -291,7 +291,7 @@ _ARRIVES = Period("Arrives", "The period at whose start it reaches the store.")
 RESULTS = [
     Table(
         "Orders",
-        "What to buy, when and from whom.",
+        "What to buy, when and from whom. Period is when to place the order, and Price is after Discount.",
         keys=[
             Period("Period", "When to place the order."),
             Label("Supplier", "The supplier."),
@@ -310,7 +310,7 @@ RESULTS = [
     Table("Deliveries", "Which purchase serves which period.", values=[*_DELIVERY, _ARRIVES]),
     Table(
         "Stock plan",
-        "How the stock of each product moves from period to period.",
+        "Each product's stock. Closing is Opening + Bought + Received − Delivered − Expired − Unused − Lost.",
         keys=[_PRODUCT, _PERIOD],
         values=[
             Number("Opening", "In store when the period starts.", unit="units"),
@@ -338,7 +338,7 @@ RESULTS = [
     ),
     Table(
         "Lots",
-        "Each period's closing stock, by when it expires.",
+        "Each period's closing stock, by when it expires. No Last usable period means after the plan ends.",
         values=[
             _PRODUCT,
             _PERIOD,

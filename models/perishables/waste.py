@@ -58,11 +58,15 @@ def _wasted_lots(inputs: Inputs, table: str, wasted: np.ndarray, keeps: bool) ->
 def _wasted_purchases(inputs: Inputs, network: ArcNetwork, surplus: pd.DataFrame) -> Problem:
     by_product = surplus.groupby("product")["drawn"].sum()
     names = quoted(network.products[by_product.idxmax()]) + " and other products" * (len(by_product) > 1)
-    buys = f"the plan buys {_units(by_product.sum())} units of {names}"
+    amount = _units(by_product.sum())
+    units, expire, they_are = (
+        ("unit", "expires", "It is") if amount == "1" else ("units", "expire", "They are")
+    )
+    buys = f"the plan buys {amount} {units} of {names}"
     if network.keeping.keeps:
-        fate = "that expire unused. They are shown as Expired in Stock plan."
+        fate = f"that {expire} unused. {they_are} shown as Expired in Stock plan."
     else:
-        fate = "that it throws away. They are shown as Unused in Stock plan."
+        fate = f"that it throws away. {they_are} shown as Unused in Stock plan."
     if not network.has_order_rules and not network.keeping.floor.any():
         return Problem.warning(f"To reach a Minimum here, {buys} {fate}", inputs.place(LIMITS))
     advice = " If they would stay in store, set Unused stock to keep." * (not network.keeping.keeps)
