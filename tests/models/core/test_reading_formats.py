@@ -16,8 +16,11 @@ from tests.sources import add_table, assert_error, assert_warning, book_of, read
 
 _MODEL = find_model("perishables")
 _SUPPLIERS, *_OTHERS = _MODEL.inputs
-_OPEN = YesNo("Open", default=True, since=2)
-LATER = replace(_MODEL, inputs=[replace(_SUPPLIERS, values=[*_SUPPLIERS.values, _OPEN]), *_OTHERS])
+_NEW = [YesNo("Open", default=True, since=2)]
+LATER = replace(
+    _MODEL,
+    inputs=[replace(_SUPPLIERS, values=[*_SUPPLIERS.values, *_NEW]), *_OTHERS],
+)
 # With at most 50 in an order it takes two, which cost 50 more and save 10 of holding.
 LIMITS = [["Name", "Table", "For each", "Maximum"], ["Van", "Orders", "Period", 50]]
 COMMAND, SETTING = 'run "planbook upgrade WORKBOOK"', "set Format to 2 in Settings"

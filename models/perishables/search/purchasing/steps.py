@@ -1,0 +1,151 @@
+"""The order of the search's steps."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....solver.blending import BlocksUnsolved
+from ....solver.compiled import Compiled
+from ....solver.engine import OutOfTime, Tuning
+from ....solver.fast_path import decisions_in
+from ....solver.formulation import Instance, solve_whole
+from ....solver.linear import Optimiser
+from ....solver.program import Infeasible
+from ....solver.search import Search
+from ...network import ArcNetwork
+from ..knapsacks import Placed
+from .candidates import Candidates
+from .diving import best_addition
+from .packing import Packing
+from .relaxation import Pricing, SmoothedDual
+from .rows import priced_rows
+
+# The numbers of arcs on which the engine can hope for a proof, and can solve the whole LP.
+_ARCS_TO_PROVE, _ARCS_OF_LP, _LP_SHARE = 2_000, 12_000, 0.25
+# Smoothing and steps: for the first bound, and for the one that follows the first plan.
+_FIRST_ASCENT, _LAST_ASCENT = ((0.1, 50), (0.03, 80), (0.01, 80)), ((0.003, 150), (0.001, 100))
+_QUICK_WINDOW, _WINDOW, _WIDE_WINDOW = 9, 16, 27
+_MOST_FAILURES, _IDLE_TO_WIDEN, _MOST_IDLE = 4, 4, 30
+# Packs cost some sets of orders less than others, so one is tried if this share of the best's would do.
+_LUCKY = 0.75
+import os
+
+LOG = os.environ.get("PLOG")
+
+
+class PurchasingSearch:
+    def __init__(self, whole: Instance[ArcNetwork], search: Search) -> None:
+        self._whole, self._search = whole, search
+        with search.step("build"):
+            data = whole.data
+            smallest = np.maximum(data.of_purchases(data.pack), data.of_purchases(data.least))
+            self._network = data.only(data.live & (smallest <= data.room * (1 + 1e-9)))
+            rows = priced_rows(whole.inputs, self._network)
+            self._dual = SmoothedDual(self._network, rows, lambda: search.finished)
+        self._arcs = len(self._network.arcs)
+        self._packed: set[Placed] = set()
+        self._best: tuple[Placed, Packing] | None = None
+
+    def log(self, *a):
+        if LOG:
+            print(round(self._search.elapsed, 2), *a, flush=True)
+
+    def run(self) -> None:
+        search = self._search
+        with suppress(OutOfTime):
+            root = self._ascend(self._dual.first_prices(), _FIRST_ASCENT)
+            candidates = Candidates(self._dual, root, lambda: self._compiled, search)
+            for _ in range(_MOST_FAILURES):
+                if not (self._best or search.finished):
+                    candidates.extend(None)
+                    self._pack_cheapest(candidates, root)
+            self._ascend(root.prices, _LAST_ASCENT)
+            if _ARCS_TO_PROVE < self._arcs <= _ARCS_OF_LP and not search.finished:
+                self._solve_lp()
+            self._improve(candidates, root)
+        search.flush()
+        if not search.finished:
+            compiled = self._whole.compile(search)
+            solve_whole(
+                self._whole,
+                compiled,
+                search,
+                decisions_in(compiled, search.solved()) if search.solved else None,
+            )
+
+    @cached_property
+    def _compiled(self) -> Compiled:
+        return self._whole.on(self._network).compile(self._search)
+
+    def _ascend(self, prices: Floats, stages: tuple[tuple[float, int], ...]) -> Pricing:
+        for smoothing, steps in stages:
+            pricing = self._dual.ascend(prices, smoothing, steps)
+            if pricing.bound > self._dual.ceiling:
+                raise Infeasible
+            prices = pricing.prices
+            self._search.prove(pricing.bound)
+            self.log("bound", pricing.bound)
+        return pricing
+
+    def _solve_lp(self) -> None:
+        """Its bound is the better for the minimum quantities."""
+        program, search = self._compiled.program, self._search
+        relaxed = Optimiser(
+            replace(program, integer=program.integer & False), search.options.solver, Tuning()
+        )
+        relaxed.solve(search.aside(_LP_SHARE), lambda cost, values: None, search.prove)
+        self.log("LP", search.bound)
+
+    def _improve(self, candidates: Candidates, root: Pricing) -> None:
+        """Until time is up, or a model that the engine can branch on has stopped getting better."""
+        most_idle = (
+            1 if self._arcs <= _ARCS_TO_PROVE else _MOST_IDLE if self._arcs <= _ARCS_OF_LP else math.inf
+        )
+        idle, polished = 0, None
+        while self._best and idle <= most_idle and not self._search.finished:
+            placed, packing = self._best
+            if polished is not packing:
+                packing.improve(_WINDOW)
+                idle, polished = 0, packing
+                self.log("polished", packing.cost)
+            elif not self._pack_cheapest(candidates, root):
+                candidates.extend(placed)
+                self.log("extended", min(candidates.estimates.values()))
+                if (idle := idle + 1) == _IDLE_TO_WIDEN:
+                    packing.improve(_WIDE_WINDOW)
+                    self.log("wide", packing.cost)
+
+    def _pack_cheapest(self, candidates: Candidates, root: Pricing) -> bool:
+        """Of the sets of orders that are untried and may well beat the best plan. False if there is none."""
+        estimates, hope = candidates.estimates, math.inf
+        if self._best:
+            own, cost = estimates[self._best[0]], self._best[1].cost
+            hope = own + (1 - _LUCKY) * (cost - own) * candidates.exact
+        hopeful = [one for one, cost in estimates.items() if cost < hope and one not in self._packed]
+        if not hopeful:
+            return False
+        placed = min(hopeful, key=estimates.__getitem__)
+        self._packed.add(placed)
+        orders = candidates.as_mask(placed)
+        self.log("try", estimates[placed])
+        for _ in range(_MOST_FAILURES if self._search.remaining else 0):
+            packing = Packing(self._whole, orders, self._search)
+            self.log("built")
+            with suppress(BlocksUnsolved):
+                packing.improve(_QUICK_WINDOW)
+            self.log("packed", packing.cost)
+            if packing.cost < (self._best[1].cost if self._best else math.inf):
+                self._best = placed, packing
+            if self._best:
+                break
+            soaring = self._dual.among(orders, orders).ascend(root.prices, 0.01, 300).prices
+            if not (more := best_addition(self._dual, orders, root.prices, soaring)).any():
+                break
+            orders = orders | more
+        return True
