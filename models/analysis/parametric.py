@@ -64,7 +64,7 @@ def with_decisions_fixed(
     values = np.where(free, 1.0, solved.values)
     _load(compiled, values)
     linking, decisions = _big_m_entries(compiled)
-    program = _without_rows(_fixed(program, program.integer, values), linking[values[decisions] > 0])
+    program = _without_rows(program.with_fixed(program.integer, values), linking[values[decisions] > 0])
     units = hints.units if hints else _usual_units(program)
     closed = prohibitive(replace(program, costs=program.costs * ~program.integer), values, units)[0]
     idle = (values == 0) & ~closed
@@ -76,7 +76,7 @@ def with_decisions_fixed(
         for table, (name, rows) in lanes.items()
         for at in [compiled.positions(name)]
     ]
-    program = shifted(_fixed(program, closed, values * 0), values, units)[0]
+    program = shifted(program.with_fixed(closed, values * 0), values, units)[0]
     whole = ParametricProgram(
         program,
         find_parameters(inputs, compiled, wordings),
@@ -116,7 +116,7 @@ def with_decisions_free(
     ample = sparse.csr_array(
         (np.where(switches, -_ample(program), entries.data), (entries.row, entries.col)), entries.shape
     )
-    program = _without_rows(_fixed(program, settled, np.where(on, 1.0, program.lower)), linking)
+    program = _without_rows(program.with_fixed(settled, np.where(on, 1.0, program.lower)), linking)
     program = program.with_rows(ample[rows_again], -np.inf, 0.0)
     names = np.append(_names(compiled), np.full(len(rows_again), ""))
     for side in (parameters.lower, parameters.upper):
@@ -159,14 +159,6 @@ def _ample(program: Program) -> float:
     minimums = np.where(np.isfinite(program.row_lower)[entries.row], -entries.data, entries.data)[whole]
     rate = np.abs(entries.data[~whole]).max(initial=1.0)
     return float((asked + minimums[minimums > 0].sum()) * rate) or 1.0
-
-
-def _fixed(program: Program, columns: Mask, values: Floats) -> Program:
-    return replace(
-        program,
-        lower=np.where(columns, values, program.lower),
-        upper=np.where(columns, values, program.upper),
-    )
 
 
 def _without_rows(program: Program, rows: Positions) -> Program:

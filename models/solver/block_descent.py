@@ -8,23 +8,25 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Positions
 from .blending import Blend, BlocksUnsolved, blend
 from .blocks import BlockProgram, Subproblem
-from .engine import OutOfTime, SolverFailure, Tuning
+from .engine import Engine, OutOfTime, SolverFailure, Tuning
+from .lp_dive import dived
 from .opening import open_engine
 from .program import Program
 
 _TUNING = Tuning(branching="penalty", backtracking="projection")
 # The time for each whole number that is open.
 _SECONDS, _GAP = 0.003, 1e-4
-# Where the first pass would take more of the time, a block takes the first solution that it finds.
-_FIRST_PASS_SHARE = 0.5
+# Where the first pass would take more of the time that is left, a block only dives, which is quicker.
+_FIRST_PASS_SHARE = 0.6
 # What overstepping by a row's whole size costs at first, as a share of the objective; and its growth.
 _FIRST_PENALTY, _GROWTH, _MOST_PASSES = 0.001, 3.0, 14
 _SPREAD, _KEPT, _ROOMY = 0.3, 1e-9, 1e-4
@@ -53,7 +55,10 @@ class BlockDescent:
         return np.asarray(self._used.sum(axis=0) - self._whole.room)
 
     def passes(self, window: int) -> Iterator[None]:
-        """With so many whole numbers open at a time. Yields after each. Raises BlocksUnsolved and OutOfTime."""
+        """Yields after each pass. So many whole numbers are open at a time.
+
+        Raises BlocksUnsolved and OutOfTime.
+        """
         blocks = self._whole.blocks
         for turn in range(_MOST_PASSES):
             spread, started = _GROWTH**turn, self._remaining()
@@ -64,10 +69,8 @@ class BlockDescent:
                 amiss = (self.excess > _KEPT) | ((self.excess < -_ROOMY) & (reward > 0) & (turn == 1))
                 if turn == 0 or np.diff(blocks[at].links.indptr)[amiss].any():
                     left = self._remaining()
-                    hurried = (started - left) * (len(blocks) - done) > _FIRST_PASS_SHARE * left * max(
-                        done, 5
-                    )
-                    self._solve(at, penalty, reward, 0 if hurried and not self._rounded[at] else window)
+                    needed = (started - left) * (len(blocks) - done) / max(done, 3)
+                    self._solve(at, penalty, reward, window, needed > _FIRST_PASS_SHARE * left)
             yield
             if (self.excess <= _KEPT).all() and (turn or not self._prices.any()):
                 return
@@ -78,7 +81,7 @@ class BlockDescent:
         The LP moves several blocks at once, so it may keep linking rows that the blocks as they are do not.
         """
         blocks = [
-            replace(one, program=_fixed(one.program, np.flatnonzero(one.program.integer), own))
+            replace(one, program=one.program.with_fixed(one.program.integer, np.round(own)))
             for one, own in zip(self._whole.blocks, self.values, strict=True)
         ]
         try:
@@ -88,66 +91,57 @@ class BlockDescent:
         except BlocksUnsolved:
             return None
 
-    def _solve(self, at: int, penalty: Floats, reward: Floats, window: int) -> None:
+    def _solve(self, at: int, penalty: Floats, reward: Floats, window: int, hurried: bool) -> None:
         block, values = self._whole.blocks[at], self.values[at]
         rows = np.flatnonzero(self._watched & (np.diff(block.links.indptr) > 0))
         room = (self._used[at] - self.excess)[rows]
         program = _with_links(block, rows, room, penalty[rows], reward[rows])
         values = np.append(values, np.maximum(self.excess[rows], 0.0))
         whole = np.flatnonzero(program.integer)
-        whole = whole[np.argsort(self._stage[block.columns[whole]], kind="stable")]
-        found = (self._improved if self._rounded[at] else self._first)(program, whole, values, window)
+        whole = whole[np.lexsort((program.upper[whole] > 1, self._stage[block.columns[whole]]))]
+        if self._rounded[at]:
+            found: Floats | None = self._improved(program, whole, values, window)
+        else:
+            found = None if hurried else self._relaxed_and_fixed(program, whole, values, window)
+            with suppress(SolverFailure):
+                found = dived(program, whole, self._solver, self._remaining) if found is None else found
         if found is None:
             raise BlocksUnsolved
         self.values[at], self._rounded[at] = found[: len(block.columns)], True
         self._used[at] = block.links @ self.values[at]
 
-    def _first(self, program: Program, whole: np.ndarray, values: Floats, window: int) -> Floats | None:
-        """Relax and fix: the whole numbers after a window may still be fractions."""
-        if not window:
-            return self._mip(program, None, 1.0)
+    def _relaxed_and_fixed(self, program: Program, whole: Positions, values: Floats, window: int) -> Floats | None:
+        """The whole numbers after a window may still be fractions."""
         for end in _window_ends(len(whole), window):
-            later, earlier = whole[end:], whole[: max(end - window, 0)]
-            integer = program.integer.copy()
-            integer[later] = False
-            found = self._mip(_fixed(replace(program, integer=integer), earlier, values), None)
-            if found is None:
-                return self._mip(program, None) if len(earlier) else None
+            part = replace(program, integer=np.isin(np.arange(len(values)), whole[:end]))
+            part = part.with_fixed(whole[: max(end - window, 0)], np.round(values))
+            if (found := self._mip(open_engine(part, self._solver, _TUNING), window, None)) is None:
+                return None
             values = found
         return values
 
-    def _improved(self, program: Program, whole: np.ndarray, values: Floats, window: int) -> Floats:
+    def _improved(self, program: Program, whole: Positions, values: Floats, window: int) -> Floats:
+        engine = open_engine(program, self._solver, _TUNING)
         for end in _window_ends(len(whole), window):
-            others = np.append(whole[: max(end - window, 0)], whole[end:])
-            found = self._mip(_fixed(program, others, values), values)
+            engine.set_bounds(whole, np.round(values[whole]), np.round(values[whole]))
+            opened = whole[max(end - window, 0) : end]
+            engine.set_bounds(opened, program.lower[opened], program.upper[opened])
+            found = self._mip(engine, window, values)
             if found is not None and program.costs @ found < program.costs @ values:
                 values = found
         return values
 
-    def _mip(self, program: Program, start: Floats | None, gap: float = _GAP) -> Floats | None:
-        seconds = _SECONDS * (1 + np.count_nonzero(program.integer & (program.lower < program.upper)))
-        while True:
-            if not (remaining := self._remaining()):
-                raise OutOfTime
-            try:
-                solution = open_engine(program, self._solver, _TUNING).solve_mip(
-                    min(seconds, remaining), gap, start
-                )
-            except SolverFailure:
-                return None
-            if solution.outcome != "unknown" or start is not None:
-                return solution.values
-            seconds *= 4
+    def _mip(self, engine: Engine, window: int, start: Floats | None) -> Floats | None:
+        if not (remaining := self._remaining()):
+            raise OutOfTime
+        try:
+            return engine.solve_mip(min(_SECONDS * window, remaining), _GAP, start).values
+        except SolverFailure:
+            return None
 
 
 def _window_ends(count: int, window: int) -> list[int]:
-    return [*range(window, count, max(window * 2 // 3, 3)), count]
-
-
-def _fixed(program: Program, columns: np.ndarray, values: Floats) -> Program:
-    lower, upper = program.lower.copy(), program.upper.copy()
-    lower[columns] = upper[columns] = np.round(values[columns])
-    return replace(program, lower=lower, upper=upper)
+    return [*range(window, count, window * 2 // 3), count]
 
 
 def _with_links(

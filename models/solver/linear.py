@@ -218,12 +218,7 @@ def polish(program: Program, values: Floats, solver: str = "glpk") -> Floats | N
     whole, rest = program.integer, ~program.integer
     exact = np.where(whole, np.round(values), values)
     if whole.any():
-        fixed = replace(
-            program,
-            lower=np.where(whole, exact, program.lower),
-            upper=np.where(whole, exact, program.upper),
-            integer=np.zeros_like(whole),
-        )
+        fixed = replace(program.with_fixed(whole, exact), integer=np.zeros_like(whole))
         solution = open_engine(fixed, solver, Tuning(presolve=True)).solve_lp(np.inf)
         if solution.values is None:
             return None

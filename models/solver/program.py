@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..core.arrays import Floats, Mask
+from ..core.arrays import Floats, Mask, Positions
 
 
 class Infeasible(Exception):
@@ -49,6 +49,12 @@ class Program:
             row_lower=np.append(self.row_lower, np.broadcast_to(lower, count)),
             row_upper=np.append(self.row_upper, np.broadcast_to(upper, count)),
         )
+
+    def with_fixed(self, columns: Mask | Positions, values: Floats) -> Program:
+        """`values` are by column, of which only these count."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns] = upper[columns] = values[columns]
+        return replace(self, lower=lower, upper=upper)
 
     def only_rows(self, kept: Mask) -> Program:
         matrix = sparse.csr_array(self.matrix)[kept]

@@ -18,7 +18,10 @@ _LARGE, _MOST_ROWS = 0.9, 2
 
 
 def with_choices(network: ArcNetwork) -> ArcNetwork:
-    """Each arc gets its `choice` or ABSENT, and the `least` that is then bought on its row of Prices."""
+    """Each arc gets its `choice` or ABSENT, and the `least` that is then bought on its row of Prices.
+
+    `label` is that of the arc of which it is a copy.
+    """
     arcs, pack = network.arcs, np.where(network.pack > 0, network.pack, np.nan)
     least = np.fmax(network.least, np.maximum(np.ceil(network.least / pack - 1e-9), 1) * pack)
     offers = arcs.loc[arcs["supplier"] != FROM_STOCK, ["product", "supplier", "lot"]].drop_duplicates()
@@ -29,7 +32,7 @@ def with_choices(network: ArcNetwork) -> ArcNetwork:
     bit[offers["lot"][large]] = 2 ** rank[large]
     np.multiply.at(ways, (offers["product"][large], offers["supplier"][large]), 2)
 
-    arcs = arcs.assign(order=network.order, bit=network.of_purchases(bit).astype(np.intp))
+    arcs = arcs.assign(label=arcs.index, order=network.order, bit=network.of_purchases(bit).astype(np.intp))
     arcs = arcs.assign(least=network.of_purchases(least * (bit > 0)), ways=ways[arcs["product"], arcs["supplier"]])
     # A way is a set of those rows, as bits. The other rows are open in every way.
     arcs = repeat_rows(arcs, arcs["ways"].to_numpy(), "way")

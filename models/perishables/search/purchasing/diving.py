@@ -11,7 +11,9 @@ from .relaxation import Pricing, SmoothedDual
 from .supply import Supply
 
 _ROUNDS, _STEPS, _SMOOTHING = 14, 15, 0.03
-_WANTED, _SETTLED = 0.3, 0.95
+_UNWANTED, _WANTED, _SETTLED = 0.01, 0.3, 0.95
+# An unwanted order stays in the dive while its earnings lack no more than this share of its cost.
+_NEARLY = 0.4
 # Orders that cost this much more than the dive's relaxation, as a share of it, are taken to allow no plan.
 _FAR_ABOVE, _MOST_ADDITIONS = 0.03, 12
 
@@ -24,6 +26,7 @@ def dive(
     The last pricing is that of those orders alone. With `noise`, each dive goes another way.
     """
     forced, pricing = dual.forced.copy(), dual.ascend(prices, _SMOOTHING, _STEPS)
+    allowed = dual.allowed
     at_once = math.ceil(pricing.share[~forced].sum() / _ROUNDS) or 1
     while True:
         shares = pricing.share * (dual.allowed & ~forced)
@@ -37,13 +40,14 @@ def dive(
                 return _sufficient(dual, forced, pricing)
             appeal = np.lexsort((pricing.net_cost / np.maximum(helps, 1), -shares * helps, helps == 0))
             forced[appeal[0]] = True
-        pricing = dual.among(forced, dual.allowed).ascend(pricing.prices, _SMOOTHING, _STEPS)
+        allowed = forced | (allowed & ((pricing.share > _UNWANTED) | (pricing.net_cost < _NEARLY * dual.order_cost)))
+        pricing = dual.among(forced, allowed).ascend(pricing.prices, _SMOOTHING, _STEPS)
 
 
 def _sufficient(dual: SmoothedDual, placed: Mask, near: Pricing) -> tuple[Mask, Pricing]:
     too_much = near.value + _FAR_ABOVE * abs(near.value)
     for _ in range(_MOST_ADDITIONS):
-        pricing = dual.among(placed, placed).ascend(near.prices, _SMOOTHING, 8 * _STEPS, too_much)
+        pricing = dual.among(placed, placed).ascend(near.prices, _SMOOTHING, 5 * _STEPS, too_much)
         more = best_addition(dual, placed, near.prices, pricing.prices)
         if pricing.value <= too_much or not more.any():
             break

@@ -17,13 +17,15 @@ from scipy import optimize
 from ....core.arrays import Floats, Mask, Positions
 from ....core.rows import ABSENT, totals
 from ....solver.units import usual_size
-from ...network import SURPLUS, ArcNetwork
+from ...network import FROM_STOCK, SURPLUS, ArcNetwork
 from .rows import PricedRows
 
 # The ranges over which an order, and a tier, go from unwanted to wanted, beside that of an arc.
 _ORDER_WIDTH, _CHOICE_WIDTH = 15.0, 0.7
 # How much an arc that is not taken, a choice and an order count in the scale of the prices that act on them.
 _IDLE_WEIGHT, _CHOICE_WEIGHT, _ORDER_WEIGHT = 0.01, 0.02, 4.0
+# A delivery is hopeless at this age if it costs this share of a unit's price more than it earns.
+_OLD, _HOPELESS = 8, 0.2
 _ROUNDING = 1e-12
 
 
@@ -46,13 +48,14 @@ class Pricing:
 class Response:
     """What some prices lead to. A link is the arcs of one order and tier that serve one demand.
 
-    By link: the `best` arc, and how much is `taken` if its order and tier are. By choice: how much of it is
+    By link: the `best` arc, its `gain`, and how much is `taken` if its order and tier are. By choice: how much of it is
     `chosen` if its order is placed. By order: its cost less what it earns, and
     how much of it is `placed`.
     """
 
     value: float
     best: Positions
+    gain: Floats
     taken: Floats
     chosen: Floats
     net_cost: Floats
@@ -62,7 +65,7 @@ class Response:
 class SmoothedDual:
     """For a network of live arcs, with some orders `forced` and only some `allowed`.
 
-    A link's owner is its choice or, after those, its order.
+    `arcs` are the positions of those that it still has. A link's owner is its choice or, after those, its order.
     """
 
     def __init__(self, network: ArcNetwork, rows: PricedRows, stop: Callable[[], bool]) -> None:
@@ -76,7 +79,7 @@ class SmoothedDual:
         product, period, most = (arcs[name].to_numpy() for name in ("product", "period", "most"))
         changes = np.diff(np.column_stack([product, order, period, rows.choice]), axis=0, prepend=-2)
         self._starts = changes.any(axis=1) | (period == SURPLUS) | (order == len(value) - 1)
-        self._order, self._cost = order, arcs["cost"].to_numpy() * most
+        self.arcs, self._order, self._cost = np.arange(len(arcs)), order, arcs["cost"].to_numpy() * most
         self._by_arc, self._inflow = rows.arcs.T.tocsr(), rows.inflow.T.tocsr()
         self._price, first = _usual_prices(network), np.flatnonzero(self._starts)
         self._width = (self._price[product] * most)[first]
@@ -108,13 +111,22 @@ class SmoothedDual:
 
     def among(self, forced: Mask, allowed: Mask) -> SmoothedDual:
         """With other orders forced, and no more allowed."""
-        other = copy(self)
+        other = self._with_links(allowed[self._order[self._first]])
         other.forced, other.allowed = forced, allowed
-        if (allowed != self.allowed).any():
-            arcs = np.flatnonzero(allowed[self._order])
-            links = self._link[arcs[self._starts[arcs]]]
-            other._starts, other._order, other._cost = self._starts[arcs], self._order[arcs], self._cost[arcs]
-            other._by_arc, other._inflow = self._by_arc[arcs], self._inflow[arcs]
+        return other
+
+    def without_hopeless(self, prices: Floats) -> SmoothedDual:
+        """Without the old deliveries that are far from paying at these prices. Its bounds are no longer valid."""
+        arcs = self.network.arcs.iloc[self.arcs[self._first]]
+        old = (arcs["period"] - arcs["arrives"] >= _OLD) & (arcs["supplier"] != FROM_STOCK)
+        return self._with_links(~old.to_numpy() | (self.response(prices, 0.0).gain > -_HOPELESS * self._width))
+
+    def _with_links(self, links: Mask) -> SmoothedDual:
+        other = copy(self)
+        if not links.all():
+            kept = np.flatnonzero(links[self._link])
+            other.arcs, other._starts, other._order = self.arcs[kept], self._starts[kept], self._order[kept]
+            other._cost, other._by_arc, other._inflow = self._cost[kept], self._by_arc[kept], self._inflow[kept]
             other._width, other._owner = self._width[links], self._owner[links]
             other._index_links()
         return other
@@ -181,7 +193,7 @@ class SmoothedDual:
         profit, placed = _positive_part(-net_cost, smoothing, self._order_width)
         value = prices @ self._least + np.where(self.forced, net_cost, -profit * self.allowed).sum()
         placed = np.where(self.forced, 1.0, placed * self.allowed)
-        return Response(float(value) + self.network.shipping, best, taken, chosen, net_cost, placed)
+        return Response(float(value) + self.network.shipping, best, gain, taken, chosen, net_cost, placed)
 
     def _shares(self, response: Response) -> Floats:
         """By arc."""

@@ -51,6 +51,7 @@ class PurchasingSearch:
             chosen = with_choices(self._network)
             self._dual = SmoothedDual(chosen, priced_rows(whole.inputs, chosen), lambda: search.finished)
         self._arcs = len(self._network.arcs)
+        self._hopeless = self._network.arcs.index[:0]
         self._packed: set[Placed] = set()
         self._best: tuple[Placed, Packing] | None = None
 
@@ -62,7 +63,9 @@ class PurchasingSearch:
         search = self._search
         with suppress(OutOfTime):
             root = self._ascend(self._dual.first_prices(), _FIRST_ASCENT)
-            candidates = Candidates(self._network, self._dual, root, lambda: self._compiled, search)
+            hopeful = self._dual.without_hopeless(root.prices)
+            self._hopeless = self._network.arcs.index.difference(hopeful.network.arcs["label"].iloc[hopeful.arcs])
+            candidates = Candidates(self._network, hopeful, root, lambda: self._compiled, search)
             for _ in range(_MOST_FAILURES) if self._arcs <= _MOST_ARCS else count():
                 if self._best or search.finished:
                     break
@@ -127,10 +130,10 @@ class PurchasingSearch:
         orders = candidates.as_mask(placed)
         self.log("try", estimates[placed])
         for _ in range(_MOST_FAILURES if self._search.remaining else 0):
-            packing = Packing(self._whole, orders, self._search)
+            packing = Packing(self._whole, orders, self._hopeless, self._search)
             self.log("built")
             with suppress(BlocksUnsolved):
-                packing.improve(_QUICK_WINDOW)
+                packing.improve(_QUICK_WINDOW, first_plan_only=not candidates.exact)
             self.log("packed", packing.cost)
             if packing.cost < (self._best[1].cost if self._best else math.inf):
                 self._best = placed, packing

@@ -44,7 +44,7 @@ class Supply:
         return sparse.csr_array(entries, (len(runs_out), len(placed)))[np.flatnonzero(runs_out < np.inf)]
 
     def _running_out(self, placed: Mask) -> Floats:
-        """By product: the first period in which it misses its demand or Safety stock. The oldest goes first."""
+        """By product: the first period that misses its demand or Safety stock. The oldest goes first."""
         keeping, (products, periods) = self._network.keeping, self._network.demand.shape
         needed = self._network.demand * np.isnan(keeping.shortage_cost)[:, None] * (1 - _SHORT)
         lots = np.flatnonzero(placed[self._order] | ~self._bought)
