@@ -68,6 +68,12 @@ class ArcNetwork:
         return bool(self.pack.any() or self.least.any() or len(self.tiers) or self.selling.least_value.any())
 
     @property
+    def smallest(self) -> Floats:
+        """By row of Prices: the least that can be bought, in whole packs."""
+        pack = np.where(self.pack > 0, self.pack, np.nan)
+        return np.fmax(self.least, np.maximum(np.ceil(self.least / pack - 1e-9), 1) * pack)
+
+    @property
     def room(self) -> Floats:
         """By arc: the Capacity, or the Quantity in stock, that it draws on."""
         product, supplier, lot = self.arcs[["product", "supplier", "lot"]].to_numpy().T

@@ -16,6 +16,8 @@ from .program import Program
 
 _BLOCK_TUNING, _MASTER_TUNING = Tuning(simplex="by change"), Tuning(simplex="by change", scale=False)
 _MOST_ROUNDS, _CLOSE_ENOUGH, _KEPT = 60, 2e-5, 1e-7
+# After this share of the time that is left, any solution will do.
+_TIME_SHARE = 0.1
 # In the master the objective is about this large, and overstepping a row by its whole size costs that.
 _OBJECTIVE, _PENALTY = 1e3, 1e4
 
@@ -60,9 +62,13 @@ def blend(whole: BlockProgram, solver: str, remaining: Callable[[], float]) -> B
     # A proposal is its difference from the block's first solution, so that the master's numbers stay small.
     master = open_engine(_master(whole, first), solver, _MASTER_TUNING)
     proposals: list[tuple[int, Floats]] = []
+    hurry = (1 - _TIME_SHARE) * remaining()
     for _ in range(_MOST_ROUNDS):
         weights, duals = optimum(master), master.duals().clip(max=0) * money
         prices, new, saving = -duals[:links], [], 0.0
+        kept = weights[:links].max(initial=0) <= _KEPT
+        if kept and remaining() < hurry:
+            break
         for at, (block, engine) in enumerate(zip(blocks, engines, strict=True)):
             costs = block.program.costs + prices @ block.links
             if len(changed := np.flatnonzero(costs != priced[at])):
@@ -71,9 +77,7 @@ def blend(whole: BlockProgram, solver: str, remaining: Callable[[], float]) -> B
                 if (gain := duals[links + at] - costs @ step) > 1e-9 * money:
                     new.append((at, step))
                     saving += gain
-        if not new or (
-            saving <= _CLOSE_ENOUGH * _OBJECTIVE * money and weights[:links].max(initial=0) <= _KEPT
-        ):
+        if not new or (kept and saving <= _CLOSE_ENOUGH * _OBJECTIVE * money):
             break
         columns = np.zeros((links + len(blocks), len(new)))
         for column, (at, step) in enumerate(new):
@@ -82,7 +86,7 @@ def blend(whole: BlockProgram, solver: str, remaining: Callable[[], float]) -> B
         added = [blocks[at].program.costs @ step / money for at, step in new]
         master.add_columns(sparse.csc_array(columns), added, 0.0, np.inf)
         proposals += new
-    if weights[:links].max(initial=0) > _KEPT:
+    if not kept:
         raise BlocksUnsolved
     for weight, (at, step) in zip(weights[links:].tolist(), proposals, strict=False):
         first[at] = first[at] + weight * step

@@ -10,6 +10,7 @@ import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -27,9 +28,18 @@ _TUNING = Tuning(branching="penalty", backtracking="projection")
 _SECONDS, _GAP = 0.003, 1e-4
 # Where the first pass would take more of the time that is left, a block only dives, which is quicker.
 _FIRST_PASS_SHARE = 0.6
+# So does one whose whole numbers would fill more windows.
+_MOST_WINDOWS = 14
 # What overstepping by a row's whole size costs at first, as a share of the objective; and its growth.
 _FIRST_PENALTY, _GROWTH, _MOST_PASSES = 0.001, 3.0, 14
 _SPREAD, _KEPT, _ROOMY = 0.3, 1e-9, 1e-4
+
+
+class _Rates(NamedTuple):
+    """By linking row: what a block pays for each unit over it, and earns for each unit that it leaves."""
+
+    penalty: Floats
+    reward: Floats
 
 
 class BlockDescent:
@@ -43,7 +53,7 @@ class BlockDescent:
         self.values = list(start.values)
         self._used = np.array([one.links @ own for one, own in zip(whole.blocks, self.values, strict=True)])
         self._watched = start.prices > 0
-        self._rounded = [not one.program.integer.any() for one in whole.blocks]
+        self._rounded = [False] * len(whole.blocks)
         self._random = random.Random(0)
 
     @property
@@ -57,22 +67,27 @@ class BlockDescent:
     def passes(self, window: int) -> Iterator[None]:
         """Yields after each pass. So many whole numbers are open at a time.
 
-        Raises BlocksUnsolved and OutOfTime.
+        The first goes over everything. The others mend the linking rows that are overstepped, and the second
+        also takes up room that has a price. Raises BlocksUnsolved and OutOfTime.
         """
-        blocks = self._whole.blocks
+        blocks, improving = self._whole.blocks, all(self._rounded)
         for turn in range(_MOST_PASSES):
             spread, started = _GROWTH**turn, self._remaining()
             penalty = self._prices * (1 + _SPREAD * spread) + _FIRST_PENALTY * self._size * spread
-            reward = self._prices / (1 + _SPREAD * spread)
+            rates = _Rates(penalty, self._prices / (1 + _SPREAD * spread))
             for done, at in enumerate(self._random.sample(range(len(blocks)), len(blocks))):
                 self._watched |= self.excess > _KEPT
-                amiss = (self.excess > _KEPT) | ((self.excess < -_ROOMY) & (reward > 0) & (turn == 1))
-                if turn == 0 or np.diff(blocks[at].links.indptr)[amiss].any():
+                roomy = (self.excess < -_ROOMY) & (self._prices > 0) & (improving and turn == 1)
+                amiss = blocks[at].links[np.flatnonzero((self.excess > _KEPT) | roomy)].indices
+                stages = np.unique(self._stage[blocks[at].columns[amiss if turn else slice(None)]])
+                if not self._rounded[at]:
                     left = self._remaining()
                     needed = (started - left) * (len(blocks) - done) / max(done, 3)
-                    self._solve(at, penalty, reward, window, needed > _FIRST_PASS_SHARE * left)
+                    self._round(at, rates, 0 if needed > _FIRST_PASS_SHARE * left else window)
+                elif len(stages):
+                    self._improve(at, rates, window, stages)
             yield
-            if (self.excess <= _KEPT).all() and (turn or not self._prices.any()):
+            if (self.excess <= _KEPT).all() and (turn or not (improving and self._prices.any())):
                 return
 
     def exact(self) -> Floats | None:
@@ -91,45 +106,59 @@ class BlockDescent:
         except BlocksUnsolved:
             return None
 
-    def _solve(self, at: int, penalty: Floats, reward: Floats, window: int, hurried: bool) -> None:
-        block, values = self._whole.blocks[at], self.values[at]
+    def _subproblem(self, at: int, rates: _Rates) -> tuple[Program, Positions, Floats]:
+        """The block with its watched linking rows, its whole numbers in order, and its present values."""
+        block = self._whole.blocks[at]
         rows = np.flatnonzero(self._watched & (np.diff(block.links.indptr) > 0))
         room = (self._used[at] - self.excess)[rows]
-        program = _with_links(block, rows, room, penalty[rows], reward[rows])
-        values = np.append(values, np.maximum(self.excess[rows], 0.0))
+        program = _with_links(block, rows, room, rates.penalty[rows], rates.reward[rows])
         whole = np.flatnonzero(program.integer)
         whole = whole[np.lexsort((program.upper[whole] > 1, self._stage[block.columns[whole]]))]
-        if self._rounded[at]:
-            found: Floats | None = self._improved(program, whole, values, window)
-        else:
-            found = None if hurried else self._relaxed_and_fixed(program, whole, values, window)
-            with suppress(SolverFailure):
-                found = dived(program, whole, self._solver, self._remaining) if found is None else found
-        if found is None:
-            raise BlocksUnsolved
-        self.values[at], self._rounded[at] = found[: len(block.columns)], True
+        return program, whole, np.append(self.values[at], np.maximum(self.excess[rows], 0.0))
+
+    def _accept(self, at: int, values: Floats) -> None:
+        block = self._whole.blocks[at]
+        self.values[at], self._rounded[at] = values[: len(block.columns)], True
         self._used[at] = block.links @ self.values[at]
 
-    def _relaxed_and_fixed(self, program: Program, whole: Positions, values: Floats, window: int) -> Floats | None:
-        """The whole numbers after a window may still be fractions."""
-        for end in _window_ends(len(whole), window):
+    def _round(self, at: int, rates: _Rates, window: int) -> None:
+        """By relax and fix. Without a window, or where that fails, by a dive."""
+        program, whole, values = self._subproblem(at, rates)
+        found: Floats | None = None
+        for end in (
+            _window_ends(len(whole), window) if window and len(whole) <= _MOST_WINDOWS * window else ()
+        ):
             part = replace(program, integer=np.isin(np.arange(len(values)), whole[:end]))
             part = part.with_fixed(whole[: max(end - window, 0)], np.round(values))
             if (found := self._mip(open_engine(part, self._solver, _TUNING), window, None)) is None:
-                return None
+                break
             values = found
-        return values
+        with suppress(SolverFailure):
+            found = dived(program, whole, self._solver, self._remaining) if found is None else found
+        if found is None:
+            raise BlocksUnsolved
+        self._accept(at, found)
 
-    def _improved(self, program: Program, whole: Positions, values: Floats, window: int) -> Floats:
-        engine = open_engine(program, self._solver, _TUNING)
+    def _improve(self, at: int, rates: _Rates, window: int, stages: Floats) -> None:
+        """Each window that reaches one of these stages is solved again."""
+        program, whole, values = self._subproblem(at, rates)
+        engine, stage = (
+            open_engine(program, self._solver, _TUNING),
+            self._stage[self._whole.blocks[at].columns],
+        )
         for end in _window_ends(len(whole), window):
-            engine.set_bounds(whole, np.round(values[whole]), np.round(values[whole]))
             opened = whole[max(end - window, 0) : end]
+            if (
+                len(whole) > window
+                and not ((stage[opened[0]] <= stages + 1) & (stages - 1 <= stage[opened[-1]])).any()
+            ):
+                continue
+            engine.set_bounds(whole, np.round(values[whole]), np.round(values[whole]))
             engine.set_bounds(opened, program.lower[opened], program.upper[opened])
             found = self._mip(engine, window, values)
             if found is not None and program.costs @ found < program.costs @ values:
                 values = found
-        return values
+        self._accept(at, values)
 
     def _mip(self, engine: Engine, window: int, start: Floats | None) -> Floats | None:
         if not (remaining := self._remaining()):

@@ -17,14 +17,22 @@ from .program import Program
 
 _WHOLE = 1e-9
 # At a dead end, so many of the last columns are decided again, by branching for so many seconds.
-_REOPENED, _SECONDS = (5, 12, 30), 0.3
+_REOPENED, _SECONDS = (5, 12, 30), 0.1
 
 
 def dived(program: Program, order: Positions, solver: str, remaining: Callable[[], float]) -> Floats | None:
     """For a minimum. Each fraction, in this order, goes to the cheaper whole number beside it.
 
-    None is no proof. Raises OutOfTime and SolverFailure.
+    Where that leads to a dead end, each goes up if it can. None is no proof.
+    Raises OutOfTime and SolverFailure.
     """
+    values = _dived(program, order, False, solver, remaining)
+    return _dived(program, order, True, solver, remaining) if values is None else values
+
+
+def _dived(
+    program: Program, order: Positions, upwards: bool, solver: str, remaining: Callable[[], float]
+) -> Floats | None:
     engine = open_engine(replace(program, integer=program.integer & False), solver, Tuning())
 
     def solved(cutoff: float) -> tuple[float, Floats | None]:
@@ -44,8 +52,11 @@ def dived(program: Program, order: Positions, solver: str, remaining: Callable[[
         at, before, last = fractions[0], cost, values
         engine.set_bounds(order[done:at], whole[done:at], whole[done:at])
         column, cost, values = order[at], np.inf, None
-        for side in (whole[at], whole[at] + np.sign(last[column] - whole[at])):
-            if program.lower[column] <= side <= program.upper[column] and cost > before:
+        first = np.ceil(last[column]) if upwards else whole[at]
+        for side in (first, first + np.sign(last[column] - first)):
+            if program.lower[column] <= side <= program.upper[column] and (
+                values is None or (cost > before and not upwards)
+            ):
                 engine.set_bounds(column, side, side)
                 cost, found = solved(cost)
                 values = values if found is None else found

@@ -27,9 +27,20 @@ class Candidates:
     """Where the LP is small the `estimates` are `exact`, and else those of the relaxation."""
 
     def __init__(
-        self, network: ArcNetwork, dual: SmoothedDual, root: Pricing, compiled: Callable[[], Compiled], search: Search
+        self,
+        network: ArcNetwork,
+        dual: SmoothedDual,
+        root: Pricing,
+        compiled: Callable[[], Compiled],
+        search: Search,
     ) -> None:
-        self._network, self._dual, self._root, self._compiled, self._search = network, dual, root, compiled, search
+        self._network, self._dual, self._root, self._compiled, self._search = (
+            network,
+            dual,
+            root,
+            compiled,
+            search,
+        )
         self._supply, self._noise, self._turns = Supply(network), np.random.default_rng(0), 0
         self.exact = len(network.arcs) <= _ARCS_TO_ANNEAL
         self.estimates: dict[Placed, float] = {}

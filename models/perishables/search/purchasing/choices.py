@@ -22,8 +22,7 @@ def with_choices(network: ArcNetwork) -> ArcNetwork:
 
     `label` is that of the arc of which it is a copy.
     """
-    arcs, pack = network.arcs, np.where(network.pack > 0, network.pack, np.nan)
-    least = np.fmax(network.least, np.maximum(np.ceil(network.least / pack - 1e-9), 1) * pack)
+    arcs, least = network.arcs, network.smallest
     offers = arcs.loc[arcs["supplier"] != FROM_STOCK, ["product", "supplier", "lot"]].drop_duplicates()
     offers = offers.assign(least=least[offers["lot"]]).sort_values("least", ascending=False, kind="stable")
     rank = offers.groupby(["product", "supplier"]).cumcount()
@@ -33,10 +32,18 @@ def with_choices(network: ArcNetwork) -> ArcNetwork:
     np.multiply.at(ways, (offers["product"][large], offers["supplier"][large]), 2)
 
     arcs = arcs.assign(label=arcs.index, order=network.order, bit=network.of_purchases(bit).astype(np.intp))
-    arcs = arcs.assign(least=network.of_purchases(least * (bit > 0)), ways=ways[arcs["product"], arcs["supplier"]])
+    arcs = arcs.assign(
+        least=network.of_purchases(least * (bit > 0)), ways=ways[arcs["product"], arcs["supplier"]]
+    )
     # A way is a set of those rows, as bits. The other rows are open in every way.
     arcs = repeat_rows(arcs, arcs["ways"].to_numpy(), "way")
     arcs = arcs[(arcs["way"] & arcs["bit"]) == arcs["bit"]]
-    choice = arcs[(arcs["ways"] > 1) | (arcs["tier"] != ABSENT)].groupby(["product", "order", "tier", "way"]).ngroup()
+    choice = (
+        arcs[(arcs["ways"] > 1) | (arcs["tier"] != ABSENT)]
+        .groupby(["product", "order", "tier", "way"])
+        .ngroup()
+    )
     arcs = arcs.assign(choice=choice.reindex(arcs.index, fill_value=ABSENT))
-    return replace(network, arcs=arcs.sort_values(["product", "order", "choice", "period"], ignore_index=True))
+    return replace(
+        network, arcs=arcs.sort_values(["product", "order", "choice", "period"], ignore_index=True)
+    )

@@ -40,7 +40,9 @@ def dive(
                 return _sufficient(dual, forced, pricing)
             appeal = np.lexsort((pricing.net_cost / np.maximum(helps, 1), -shares * helps, helps == 0))
             forced[appeal[0]] = True
-        allowed = forced | (allowed & ((pricing.share > _UNWANTED) | (pricing.net_cost < _NEARLY * dual.order_cost)))
+        allowed = forced | (
+            allowed & ((pricing.share > _UNWANTED) | (pricing.net_cost < _NEARLY * dual.order_cost))
+        )
         pricing = dual.among(forced, allowed).ascend(pricing.prices, _SMOOTHING, _STEPS)
 
 

@@ -35,7 +35,7 @@ class OrdersLp:
         program, self._remaining = compiled.program, remaining
         self._orders, deliver = compiled.positions("order"), compiled.positions("deliver")
         matrix, kept = sparse.csr_array(program.matrix), np.ones(len(program.row_lower), dtype=bool)
-        # With an order fixed, the links to it are bounds on its arcs, which the engine takes far more lightly.
+        # With an order fixed, the links to it are bounds on its arcs, which cost the engine far less.
         links = compiled.rows("order_placed")
         kept[links[abs(matrix[links][:, self._orders]).sum(axis=1) > 0]] = False
         for name in ("whole_packs", "minimum_quantity", "line_bought"):

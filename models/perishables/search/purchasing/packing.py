@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -24,7 +23,7 @@ from ...report import is_used, plan_of
 
 _LINKING = "order_value", "storage", *sorted(LIMIT_CONSTRAINTS)
 _BY_PERIOD = "packs", "buys", "in_tier"
-# Where more than this share of the arcs would stay, stating them again for Sensitivity costs more than it saves.
+# If more of the arcs would stay, stating them all for Sensitivity takes longer than leaving some out saves.
 _WORTH_LEAVING_OUT = 0.6
 
 
@@ -41,10 +40,13 @@ class Packing:
         self._network = self._part.data.only(kept) if kept.mean() < _WORTH_LEAVING_OUT else self._part.data
         self._compiled = compiled = whole.on(self._network).compile(search)
         self._restated, self.cost = restate(compiled.program), math.inf
-        fixed = self._restated.program.with_fixed(compiled.positions("order"), compiled.solved(order=placed[:-1]).values)
+        fixed = self._restated.program.with_fixed(
+            compiled.positions("order"), compiled.solved(order=placed[:-1]).values
+        )
         self._blocks = BlockProgram.of(fixed, np.concatenate([compiled.rows(name) for name in _LINKING]))
         self._period = np.zeros(len(compiled.variables))
-        for name in _BY_PERIOD:
+        self._period[compiled.positions("deliver")] = self._network.arcs["ordered"]
+        for name in (*_BY_PERIOD, "closing"):
             self._period[compiled.positions(name)] = [key[1] for key in compiled.model.component(name)]
 
     @cached_property
@@ -81,7 +83,9 @@ class Packing:
             for name in _BY_PERIOD
             for known in [dict(zip(own.component(name), solved[name], strict=True))]
         }
-        delivered = pd.Series(solved["deliver"], self._network.arcs.index).reindex(self._part.data.arcs.index, fill_value=0.0)
+        delivered = pd.Series(solved["deliver"], self._network.arcs.index).reindex(
+            self._part.data.arcs.index, fill_value=0.0
+        )
         return compiled.solved(deliver=delivered, order=solved["order"], closing=solved["closing"], **by_name)
 
     def _without_idle_orders(self, exact: Floats) -> Floats:

@@ -33,8 +33,8 @@ _ROUNDING = 1e-12
 class Pricing:
     """`prices` are of the rows, then of the floors and then of the store. They prove `bound`.
 
-    `value` is the smoothed bound. By order, `share` is how much is placed, and `net_cost` its cost less what it
-    earns.
+    `value` is the smoothed bound. By order, `share` is how much is placed, and `net_cost` its cost less
+    what it earns.
     """
 
     prices: Floats
@@ -46,11 +46,10 @@ class Pricing:
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """What some prices lead to. A link is the arcs of one order and tier that serve one demand.
+    """What some prices lead to. A link is the arcs of one order and choice that serve one demand.
 
-    By link: the `best` arc, its `gain`, and how much is `taken` if its order and tier are. By choice: how much of it is
-    `chosen` if its order is placed. By order: its cost less what it earns, and
-    how much of it is `placed`.
+    By link: the `best` arc, its `gain`, and how much is `taken` if its order and choice are. By choice: how
+    much is `chosen` if its order is placed. By order: its `net_cost`, and how much of it is `placed`.
     """
 
     value: float
@@ -65,7 +64,8 @@ class Response:
 class SmoothedDual:
     """For a network of live arcs, with some orders `forced` and only some `allowed`.
 
-    `arcs` are the positions of those that it still has. A link's owner is its choice or, after those, its order.
+    `arcs` are the positions of those that it still has. A link's owner is its choice or, after those, its
+    order.
     """
 
     def __init__(self, network: ArcNetwork, rows: PricedRows, stop: Callable[[], bool]) -> None:
@@ -116,17 +116,23 @@ class SmoothedDual:
         return other
 
     def without_hopeless(self, prices: Floats) -> SmoothedDual:
-        """Without the old deliveries that are far from paying at these prices. Its bounds are no longer valid."""
+        """Without the old deliveries that are far from paying at these prices. Its bounds do not count."""
         arcs = self.network.arcs.iloc[self.arcs[self._first]]
         old = (arcs["period"] - arcs["arrives"] >= _OLD) & (arcs["supplier"] != FROM_STOCK)
-        return self._with_links(~old.to_numpy() | (self.response(prices, 0.0).gain > -_HOPELESS * self._width))
+        return self._with_links(
+            ~old.to_numpy() | (self.response(prices, 0.0).gain > -_HOPELESS * self._width)
+        )
 
     def _with_links(self, links: Mask) -> SmoothedDual:
         other = copy(self)
         if not links.all():
             kept = np.flatnonzero(links[self._link])
             other.arcs, other._starts, other._order = self.arcs[kept], self._starts[kept], self._order[kept]
-            other._cost, other._by_arc, other._inflow = self._cost[kept], self._by_arc[kept], self._inflow[kept]
+            other._cost, other._by_arc, other._inflow = (
+                self._cost[kept],
+                self._by_arc[kept],
+                self._inflow[kept],
+            )
             other._width, other._owner = self._width[links], self._owner[links]
             other._index_links()
         return other
@@ -231,7 +237,9 @@ class SmoothedDual:
         weights = (shares.clip(max=0.5) + _IDLE_WEIGHT) / (smoothing * self._width[self._link])
         curvature = weights @ self._by_arc.power(2)
         curvature += self.rows.orders.power(2) @ (_ORDER_WEIGHT / (smoothing * self._order_width))
-        curvature += self.rows.choices.power(2) @ (_CHOICE_WEIGHT / (smoothing * self._line_width[self.rows.choice_line]))
+        curvature += self.rows.choices.power(2) @ (
+            _CHOICE_WEIGHT / (smoothing * self._line_width[self.rows.choice_line])
+        )
         if len(self._least) > len(curvature):
             signed = self._inflow.copy()
             signed.data *= np.abs(signed.data)

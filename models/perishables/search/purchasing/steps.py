@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from itertools import count
-
-import numpy as np
 
 from ....core.arrays import Floats
 from ....solver.blending import BlocksUnsolved
 from ....solver.compiled import Compiled
-from ....solver.engine import OutOfTime, Tuning
+from ....solver.engine import OutOfTime
 from ....solver.fast_path import decisions_in
-from ....solver.formulation import Instance, solve_whole
-from ....solver.linear import Optimiser
+from ....solver.formulation import Instance
 from ....solver.program import Infeasible
 from ....solver.search import Search
 from ...network import ArcNetwork
@@ -33,12 +29,12 @@ _ARCS_TO_PROVE, _ARCS_TO_BRANCH_ON, _MOST_ARCS = 2_000, 12_000, 100_000
 # Smoothing and steps: for the first bound, and for the one that follows the first plan.
 _FIRST_ASCENT, _LAST_ASCENT = ((0.1, 50), (0.03, 80), (0.01, 80)), ((0.005, 150), (0.002, 150))
 _QUICK_WINDOW, _WINDOW, _WIDE_WINDOW = 9, 16, 27
-_MOST_FAILURES, _IDLE_TO_WIDEN, _MOST_IDLE = 4, 4, 30
-# Packs cost some sets of orders less than others, so one is tried if this share of the best's would do.
-_LUCKY = 0.75
-import os
-
-LOG = os.environ.get("PLOG")
+_MOST_FAILURES, _IDLE_TO_WIDEN, _MOST_IDLE = 4, 4, 20
+# Packs cost some sets of orders less than others, so ever dearer ones are tried: by this share of what
+# packs add to the best plan, for each idle round.
+_LUCK = 0.125
+# Of the time left, branching on a small model takes a share after the first plans, and one at the end.
+_EARLY_SHARE, _LATE_SHARE = 0.25, 0.5
 
 
 class PurchasingSearch:
@@ -46,8 +42,9 @@ class PurchasingSearch:
         self._whole, self._search = whole, search
         with search.step("build"):
             data = whole.data
-            smallest = np.maximum(data.of_purchases(data.pack), data.of_purchases(data.least))
-            self._network = data.only(data.live & (smallest <= data.room * (1 + 1e-9)))
+            self._network = data.only(
+                data.live & (data.of_purchases(data.smallest) <= data.room * (1 + 1e-9))
+            )
             chosen = with_choices(self._network)
             self._dual = SmoothedDual(chosen, priced_rows(whole.inputs, chosen), lambda: search.finished)
         self._arcs = len(self._network.arcs)
@@ -55,16 +52,14 @@ class PurchasingSearch:
         self._packed: set[Placed] = set()
         self._best: tuple[Placed, Packing] | None = None
 
-    def log(self, *a):
-        if LOG:
-            print(round(self._search.elapsed, 2), *a, flush=True)
-
     def run(self) -> None:
         search = self._search
         with suppress(OutOfTime):
             root = self._ascend(self._dual.first_prices(), _FIRST_ASCENT)
             hopeful = self._dual.without_hopeless(root.prices)
-            self._hopeless = self._network.arcs.index.difference(hopeful.network.arcs["label"].iloc[hopeful.arcs])
+            self._hopeless = self._network.arcs.index.difference(
+                hopeful.network.arcs["label"].iloc[hopeful.arcs]
+            )
             candidates = Candidates(self._network, hopeful, root, lambda: self._compiled, search)
             for _ in range(_MOST_FAILURES) if self._arcs <= _MOST_ARCS else count():
                 if self._best or search.finished:
@@ -72,16 +67,26 @@ class PurchasingSearch:
                 candidates.extend(None)
                 self._pack_cheapest(candidates, root)
             self._ascend(root.prices, _LAST_ASCENT)
-            self._improve(candidates, root)
+            if self._arcs <= _ARCS_TO_PROVE:
+                self._improve(candidates, root, 0, 0.0)
+                self._branch(_EARLY_SHARE)
+            kept_back = _LATE_SHARE * search.remaining * (self._arcs <= _ARCS_TO_PROVE)
+            self._improve(
+                candidates, root, _MOST_IDLE if self._arcs <= _ARCS_TO_BRANCH_ON else math.inf, kept_back
+            )
+        self._branch(1.0)
+
+    def _branch(self, share: float) -> None:
+        """The general route, from the best plan, for a share of the time that is left."""
+        search = self._search
         search.flush()
         if not search.finished:
             compiled = self._whole.compile(search)
-            solve_whole(
-                self._whole,
-                compiled,
-                search,
-                decisions_in(compiled, search.solved()) if search.solved else None,
-            )
+            start = decisions_in(compiled, search.solved()) if search.solved else None
+            found = self._whole.offering(compiled, search)
+            own = search if share == 1 else search.aside(share)
+            self._whole.optimiser(compiled, search).solve(own, found, search.prove, start)
+            search.flush()
 
     @cached_property
     def _compiled(self) -> Compiled:
@@ -94,47 +99,37 @@ class PurchasingSearch:
                 raise Infeasible
             prices = pricing.prices
             self._search.prove(pricing.bound)
-            self.log("bound", pricing.bound)
         return pricing
 
-    def _improve(self, candidates: Candidates, root: Pricing) -> None:
-        """Until time is up, or a model that the engine can branch on has stopped getting better."""
-        most_idle = (
-            1 if self._arcs <= _ARCS_TO_PROVE else _MOST_IDLE if self._arcs <= _ARCS_TO_BRANCH_ON else math.inf
-        )
-        idle, polished = 0, None
-        while self._best and idle <= most_idle and not self._search.finished:
+    def _improve(self, candidates: Candidates, root: Pricing, most_idle: float, kept_back: float) -> None:
+        """Until so many rounds have found nothing better, or only `kept_back` seconds are left."""
+        idle, polished, search = 0, None, self._search
+        while self._best and idle <= most_idle and not search.finished and search.remaining > kept_back:
             placed, packing = self._best
             if polished is not packing:
                 packing.improve(_WINDOW)
                 idle, polished = 0, packing
-                self.log("polished", packing.cost)
-            elif not self._pack_cheapest(candidates, root):
+            elif not self._pack_cheapest(candidates, root, min(_LUCK * (idle + 2), 1.0)):
                 candidates.extend(placed)
-                self.log("extended", min(candidates.estimates.values()))
                 if (idle := idle + 1) == _IDLE_TO_WIDEN:
                     packing.improve(_WIDE_WINDOW)
-                    self.log("wide", packing.cost)
 
-    def _pack_cheapest(self, candidates: Candidates, root: Pricing) -> bool:
+    def _pack_cheapest(self, candidates: Candidates, root: Pricing, luck: float = 0.0) -> bool:
         """Of the sets of orders that are untried and may well beat the best plan. False if there is none."""
         estimates, hope = candidates.estimates, math.inf
         if self._best:
             own, cost = estimates[self._best[0]], self._best[1].cost
-            hope = own + (1 - _LUCKY) * (cost - own) * candidates.exact
+            hope = own + luck * (cost - own) * candidates.exact
         hopeful = [one for one, cost in estimates.items() if cost < hope and one not in self._packed]
         if not hopeful:
             return False
         placed = min(hopeful, key=estimates.__getitem__)
         self._packed.add(placed)
         orders = candidates.as_mask(placed)
-        self.log("try", estimates[placed])
         for _ in range(_MOST_FAILURES if self._search.remaining else 0):
             packing = Packing(self._whole, orders, self._hopeless, self._search)
-            self.log("built")
             with suppress(BlocksUnsolved):
                 packing.improve(_QUICK_WINDOW, first_plan_only=not candidates.exact)
-            self.log("packed", packing.cost)
             if packing.cost < (self._best[1].cost if self._best else math.inf):
                 self._best = placed, packing
             if self._best:
