@@ -11,6 +11,8 @@ from .no_effect import MOST_NAMED, NO_EFFECT_RULES, supplied_products
 from .tables import ON_ORDER, OPENING_STOCK
 
 MOST_ARCS = 5_000_000
+# Beside more than this, a double no longer holds one unit.
+_MOST_KEPT = 1e15
 
 
 @input_rule("Demand", "Prices", OPENING_STOCK, ON_ORDER, "Products")
@@ -84,6 +86,17 @@ def waste_earns_nothing(inputs: Inputs) -> Iterator[Problem]:
         )
 
 
+@input_rule("Settings", OPENING_STOCK, ON_ORDER)
+def kept_stock_is_not_endless(inputs: Inputs) -> Iterator[Problem]:
+    for table in (OPENING_STOCK, ON_ORDER) if inputs.settings["Unused stock"] == "keep" else ():
+        for row in inputs[table].index[inputs[table]["Quantity"] > _MOST_KEPT]:
+            yield Problem.error(
+                "With Unused stock keep, all of this Quantity stays in store, so it cannot stand for no limit. "
+                "Type the real quantity, or set Unused stock to discard.",
+                inputs.place(table, row, "Quantity"),
+            )
+
+
 def arc_count(inputs: Inputs) -> int:
     """About how many ways there are to buy a product in one period for another, or for safety stock."""
     periods, own = len(inputs.periods), inputs["Products"]
@@ -124,6 +137,7 @@ RULES = [
     no_supplier_has_the_name_of_a_stock_table,
     discounts_do_not_fall,
     waste_earns_nothing,
+    kept_stock_is_not_endless,
     model_is_not_too_large,
     *NO_EFFECT_RULES,
 ]

@@ -1,5 +1,6 @@
 """The fast path for a network that is too large for one call to the engine.
 
+One with packs, minimums, discounts or limits on stock goes to `purchasing`. This search is for the others.
 It first gets a bound from a relaxation, and a plan from rounding and annealing. If what is then left
 undecided is small, the engine proves the optimum; otherwise annealing and our own branching take turns until
 time is up.
@@ -39,7 +40,7 @@ from .relaxation import LagrangianRelaxation
 from .rounding import dive, round_orders
 
 # The numbers of arcs that an engine solves at once, and that it can branch on to some purpose.
-_FEW_ARCS, _FEW_WITH_ORDER_RULES = 1_000, 300
+_FEW_ARCS, _FEW_WITH_ORDER_RULES = 1_000, 500
 _ARCS_TO_BRANCH_ON = {"glpk": 5_000, "highs": 50_000}
 _SAMPLED_ARCS = 200
 # With a bound this close, the LP alone nearly settles the matter, so a larger one is worth solving.

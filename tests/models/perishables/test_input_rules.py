@@ -122,3 +122,9 @@ def test_the_size_limit_counts_the_tiers_of_discounts():
 def test_the_size_that_is_limited_is_near_that_of_the_network(seed):
     inputs = inputs_of("perishables", purchasing(seed, (12, 4, 12)))
     assert arc_count(inputs) == pytest.approx(len(build_network(inputs).arcs), rel=0.3)
+
+
+def test_stock_that_is_kept_cannot_stand_for_no_limit():
+    endless = [("unlimited", 1e30)]
+    assert only(problems(opening=endless, Unused_stock="keep"), "", "Type the real quantity")
+    assert not any("real quantity" in problem for problem in problems(opening=endless))

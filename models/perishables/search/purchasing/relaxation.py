@@ -160,16 +160,18 @@ class SmoothedDual:
             if -intermediate_result.fun > enough or self._stop():
                 raise StopIteration
 
-        found = optimize.minimize(
-            falling,
-            np.zeros(len(prices)),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=optimize.Bounds((self._lowest - prices) / scale, np.inf),
-            callback=heed,
-            options={"maxiter": steps, "maxfun": 2 * steps, "maxcor": 5, "ftol": 1e-9, "gtol": 0.0},
-        )
-        prices = np.maximum(prices + found.x * scale, self._lowest)
+        # Where the function is flat, L-BFGS may try a point that is not a number before it gives up.
+        with np.errstate(invalid="ignore"):
+            found = optimize.minimize(
+                falling,
+                np.zeros(len(prices)),
+                jac=True,
+                method="L-BFGS-B",
+                bounds=optimize.Bounds((self._lowest - prices) / scale, np.inf),
+                callback=heed,
+                options={"maxiter": steps, "maxfun": 2 * steps, "maxcor": 5, "ftol": 1e-9, "gtol": 0.0},
+            )
+        prices = np.maximum(prices + np.nan_to_num(found.x) * scale, self._lowest)
         smoothed = self.response(prices, smoothing)
         bound = self.response(prices, 0.0).value - _ROUNDING * float(
             np.abs(prices) @ (np.abs(self._least) + 1)
