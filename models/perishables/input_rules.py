@@ -91,8 +91,8 @@ def kept_stock_is_not_endless(inputs: Inputs) -> Iterator[Problem]:
     for table in (OPENING_STOCK, ON_ORDER) if inputs.settings["Unused stock"] == "keep" else ():
         for row in inputs[table].index[inputs[table]["Quantity"] > _MOST_KEPT]:
             yield Problem.error(
-                "With Unused stock keep, all of this Quantity stays in store, so it cannot stand for no limit. "
-                "Type the real quantity, or set Unused stock to discard.",
+                "With Unused stock keep, all of this Quantity stays in store, so it cannot stand for no "
+                "limit. Type the real quantity, or set Unused stock to discard.",
                 inputs.place(table, row, "Quantity"),
             )
 
