@@ -51,9 +51,7 @@ class Instance(Generic[Data]):
         return self.formulation.hints(self.inputs, self.data, compiled)
 
     def optimiser(self, compiled: Compiled, search: Search) -> Optimiser:
-        return Optimiser(
-            compiled.program, search.options.solver, self.formulation.tuning, self.hints(compiled)
-        )
+        return self.formulation.optimiser(self, compiled, search)
 
     def offering(self, compiled: Compiled, search: Search) -> OnSolution:
         """What reports each solution of the compiled model to the search."""
@@ -74,6 +72,11 @@ class Instance(Generic[Data]):
         return found
 
 
+def general_optimiser(instance: Instance[Any], compiled: Compiled, search: Search) -> Optimiser:
+    tuning = instance.formulation.tuning
+    return Optimiser(compiled.program, search.options.solver, tuning, instance.hints(compiled))
+
+
 def solve_whole(instance: Instance[Any], compiled: Compiled, search: Search, start: Floats | None) -> None:
     """The general route. Raises Infeasible."""
     found = instance.offering(compiled, search)
@@ -85,7 +88,7 @@ class Formulation(Generic[Data]):
     """`read` turns valid tables into the data that `build`, `report` and every search share.
 
     `why_infeasible` gives a plain reason where it sees one. `solve` may add a second solve to the general
-    route.
+    route. `optimiser` may give one with a search of its own, which must read every rule from the program.
     """
 
     read: Callable[[Inputs], Data]
@@ -95,3 +98,4 @@ class Formulation(Generic[Data]):
     hints: Callable[[Inputs, Data, Compiled], Hints | None] = lambda inputs, data, compiled: None
     tuning: Tuning = field(default_factory=Tuning)
     solve: Callable[[Instance[Data], Compiled, Search, Floats | None], None] = solve_whole
+    optimiser: Callable[[Instance[Data], Compiled, Search], Optimiser] = general_optimiser
