@@ -56,6 +56,22 @@ class Program:
         lower[columns] = upper[columns] = values[columns]
         return replace(self, lower=lower, upper=upper)
 
+    def only_columns(self, free: Mask, values: Floats) -> Program:
+        """With the other columns taken out, at these values."""
+        matrix, held = sparse.csc_array(self.matrix), np.flatnonzero(~free & (values != 0))
+        used, kept = matrix[:, held] @ values[held], np.flatnonzero(free)
+        return replace(
+            self,
+            costs=self.costs[kept],
+            matrix=matrix[:, kept],
+            row_lower=self.row_lower - used,
+            row_upper=self.row_upper - used,
+            lower=self.lower[kept],
+            upper=self.upper[kept],
+            integer=self.integer[kept],
+            offset=self.offset + float(self.costs[held] @ values[held]),
+        )
+
     def only_rows(self, kept: Mask) -> Program:
         matrix = sparse.csr_array(self.matrix)[kept]
         return replace(self, matrix=matrix, row_lower=self.row_lower[kept], row_upper=self.row_upper[kept])

@@ -12,10 +12,10 @@ from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
 from ....core.arrays import Floats, Mask, Positions
 from ....core.rows import ABSENT, totals
+from ....solver.smoothing import ROUNDING, climbed, positive_part
 from ....solver.units import usual_size
 from ...network import FROM_STOCK, SURPLUS, ArcNetwork
 from .rows import PricedRows
@@ -26,7 +26,6 @@ _ORDER_WIDTH, _CHOICE_WIDTH = 15.0, 0.7
 _IDLE_WEIGHT, _CHOICE_WEIGHT, _ORDER_WEIGHT = 0.01, 0.02, 4.0
 # A delivery is hopeless at this age if it costs this share of a unit's price more than it earns.
 _OLD, _HOPELESS = 8, 0.2
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,33 +146,18 @@ class SmoothedDual:
         scale = self._scale(self._shares(self.response(prices, max(smoothing, 0.05))), smoothing)
         enough, transposed = min(enough, self.ceiling + abs(self.ceiling)), (self._by_arc.T, self._inflow.T)
 
-        def falling(point: Floats) -> tuple[float, Floats]:
-            response = self.response(prices + point * scale, smoothing)
+        def rising(prices: Floats) -> tuple[float, Floats]:
+            response = self.response(prices, smoothing)
             shares, placed = self._shares(response), response.placed
             reached = transposed[0] @ shares + self.rows.orders @ placed
             reached += self.rows.choices @ (response.chosen * placed[self.rows.choice_order])
             if len(prices) > len(reached):
                 reached = np.append(reached, self._stock_rows(transposed[1] @ shares, 1))
-            return -response.value, (reached - self._least) * scale
+            return response.value, self._least - reached
 
-        def heed(intermediate_result: optimize.OptimizeResult) -> None:
-            if -intermediate_result.fun > enough or self._stop():
-                raise StopIteration
-
-        # Where the function is flat, L-BFGS may try a point that is not a number before it gives up.
-        with np.errstate(invalid="ignore"):
-            found = optimize.minimize(
-                falling,
-                np.zeros(len(prices)),
-                jac=True,
-                method="L-BFGS-B",
-                bounds=optimize.Bounds((self._lowest - prices) / scale, np.inf),
-                callback=heed,
-                options={"maxiter": steps, "maxfun": 2 * steps, "maxcor": 5, "ftol": 1e-9, "gtol": 0.0},
-            )
-        prices = np.maximum(prices + np.nan_to_num(found.x) * scale, self._lowest)
+        prices = climbed(rising, prices, self._lowest, scale, steps, lambda value: value > enough or self._stop())
         smoothed = self.response(prices, smoothing)
-        bound = self.response(prices, 0.0).value - _ROUNDING * float(
+        bound = self.response(prices, 0.0).value - ROUNDING * float(
             np.abs(prices) @ (np.abs(self._least) + 1)
         )
         return Pricing(prices, bound, smoothed.value, smoothed.placed, smoothed.net_cost)
@@ -188,7 +172,7 @@ class SmoothedDual:
         for arcs, links in self._rivals:
             better = np.flatnonzero(by_arc[arcs] > gain[links])
             gain[links[better]], best[links[better]] = by_arc[arcs[better]], arcs[better]
-        earned, taken = _positive_part(gain, smoothing, self._width)
+        earned, taken = positive_part(gain, smoothing, self._width)
         earned = totals(self._owner, earned, choices + orders)
         earns = earned[:choices] + rows.by_choice @ own
         by_line, chosen = _best_choice(earns, rows.choice_line, smoothing * self._line_width)
@@ -198,7 +182,7 @@ class SmoothedDual:
             - earned[choices:]
             - totals(self._line_order, by_line, orders)
         )
-        profit, placed = _positive_part(-net_cost, smoothing, self._order_width)
+        profit, placed = positive_part(-net_cost, smoothing, self._order_width)
         value = prices @ self._least + np.where(self.forced, net_cost, -profit * self.allowed).sum()
         placed = np.where(self.forced, 1.0, placed * self.allowed)
         return Response(float(value) + self.network.shipping, best, gain, taken, chosen, net_cost, placed)
@@ -255,15 +239,6 @@ def _usual_prices(network: ArcNetwork) -> Floats:
     lowest = arcs["cost"].where(arcs["price"] > 0).groupby(arcs["product"]).quantile(0.2, "lower").abs()
     lowest = lowest.reindex(range(len(network.products))).to_numpy(float)
     return np.where(lowest > 0, lowest, usual_size(lowest))
-
-
-def _positive_part(values: Floats, smoothing: float, width: Floats) -> tuple[Floats, Floats]:
-    """The greater of each value and 0, rounded off over a share of a width, and its slope."""
-    if not smoothing:
-        return np.maximum(values, 0.0), (values > 0).astype(float)
-    width = smoothing * width
-    slope = np.minimum(np.maximum(values / width + 0.5, 0.0), 1.0)
-    return slope * (values + 0.5 * width * (1 - slope)), slope
 
 
 def _best_choice(values: Floats, line: Positions, width: Floats) -> tuple[Floats, Floats]:
