@@ -1,6 +1,6 @@
 """The tables of the distribution model."""
 
-from ..core.columns import NO_LIMIT, Choice, Column, Label, Money, Number, Text, YesNo
+from ..core.columns import NO_LIMIT, Choice, Column, Label, Money, Number, Text, Whole, YesNo
 from ..core.declaration import Limitable, Table
 from ..safety.factor import FACTOR_SETTINGS
 
@@ -24,6 +24,7 @@ SETTINGS = [
         default="cautious",
         options=_MARGINS,
     ),
+    Whole("Max open plants", "The most plants that may be open.", default=NO_LIMIT, at_least=0, since=2),
 ]
 
 _ORIGIN = Label("Origin", "A name from Origins.", refers_to="Origins")
@@ -84,16 +85,18 @@ def _history(done: str) -> list[Column]:
 INPUTS = [
     Table(
         "Origins",
-        "Where the raw material comes from.",
+        "Where the raw material comes from. Leave it empty if the plants have all that they need.",
         keys=[Label("Origin", "The origin's name.")],
         values=[
             Number("Supply", "The raw material to be collected.", at_least=0, unit=_RAW),
             _rate("Holding cost", "Paid on what stays, when Withdraw all supply is no."),
+            Money("Price", "Paid on each unit shipped.", default=0.0, unit="per unit", since=2),
         ],
+        optional=True,
     ),
     Table(
         "Plants",
-        "Where raw material becomes product. Each plant has a store for either.",
+        "The plants or depots. Each turns raw material into product, and has a store for either.",
         keys=[Label("Plant", "The plant's name.")],
         values=[
             _capacity("Capacity", "The most raw material that it can process in the period.", _RAW),
@@ -106,17 +109,47 @@ INPUTS = [
             _stock("Product stock", "Product in store when the period starts.", _PRODUCT),
             _capacity("Product capacity", "The most that the product store holds.", _PRODUCT),
             _rate("Product holding cost", "Paid on the closing product stock."),
+            Money(
+                "Fixed cost",
+                "Paid if the plant is open. A closed plant receives, processes and sends nothing.",
+                default=0.0,
+                at_least=0,
+                since=2,
+            ),
+            Number(
+                "Minimum",
+                "The least that it processes if it is open.",
+                default=0.0,
+                at_least=0,
+                unit=_RAW,
+                since=2,
+            ),
         ],
     ),
     Table(
         "Markets",
-        "Where the product is sold. Demand is met in full.",
+        "Where the product is sold. Demand is met in full, unless it has a Shortage cost.",
         keys=[Label("Market", "The market's name.")],
         values=[
             Number("Demand", "What is sold in the period.", at_least=0, unit=_PRODUCT),
             _stock("Stock", "Product in store when the period starts.", _PRODUCT),
             _capacity("Capacity", "The most that the store holds when the period ends.", _PRODUCT),
             _rate("Holding cost", "Paid on the closing stock."),
+            Money(
+                "Shortage cost",
+                "Paid on each unit of Demand that is not met.",
+                default=None,
+                empty="demand must be met",
+                at_least=0,
+                unit="per unit",
+                since=2,
+            ),
+            YesNo(
+                "Single source",
+                "With yes, it receives on at most one lane, from a plant or direct.",
+                default=False,
+                since=2,
+            ),
         ],
     ),
     Table(
@@ -125,7 +158,7 @@ INPUTS = [
         keys=[_ORIGIN, _PLANT],
         values=[_lane_cost("C")],
         main="Cost",
-        may_be_empty=True,
+        optional=True,
         matrix=True,
     ),
     Table(
@@ -165,6 +198,17 @@ INPUTS = [
         values=_history("was processed"),
         optional=True,
     ),
+    Table(
+        "Direct costs",
+        "The cost of moving goods from an origin straight to a market, unit for unit, without Conversion. An "
+        "empty cell closes the lane.",
+        keys=[_ORIGIN, _MARKET],
+        values=[_lane_cost("")],
+        main="Cost",
+        optional=True,
+        matrix=True,
+        since=2,
+    ),
 ]
 
 _THE_ORIGIN, _THE_PLANT = Label("Origin", "The origin."), Label("Plant", "The plant.")
@@ -179,9 +223,10 @@ def _frequency(name: str, help: str) -> Number:
 RESULTS = [
     Table(
         "Inbound",
-        "The raw material that each origin sends to each plant.",
+        "The raw material that each origin sends to each plant. It is written when there are origins.",
         keys=[_THE_ORIGIN, _THE_PLANT],
         values=[Number("Quantity", "What is sent.", unit=_RAW, symbol="X"), _LANE_TOTAL],
+        optional=True,
     ),
     Table(
         "Processing",
@@ -192,6 +237,11 @@ RESULTS = [
             Number("Raw mid-period", "The raw stock halfway. Empty without early shares.", unit=_RAW),
             Number("Raw closing", "The raw stock when the period ends.", unit=_RAW),
             Number("Product closing", "The product stock when the period ends.", unit=_PRODUCT),
+            YesNo(
+                "Open",
+                "yes if it receives, processes or sends anything, or pays a Fixed cost. Otherwise no.",
+                since=2,
+            ),
         ],
     ),
     Table(
@@ -201,26 +251,37 @@ RESULTS = [
         values=[Number("Quantity", "What is sent.", unit=_PRODUCT, symbol="Y"), _LANE_TOTAL],
     ),
     Table(
+        "Direct",
+        "What each origin sends straight to each market. It is written when Direct costs has an open lane.",
+        keys=[_THE_ORIGIN, _THE_MARKET],
+        values=[Number("Quantity", "What is sent.", unit=_PRODUCT), _LANE_TOTAL],
+        optional=True,
+        since=2,
+    ),
+    Table(
         "Market stock",
         "What each market receives, and what it has left.",
         keys=[_THE_MARKET],
         values=[
-            Number("Received", "What arrives from all plants.", unit=_PRODUCT),
+            Number("Received", "What arrives from all plants, and direct.", unit=_PRODUCT),
             Number("Closing", "The stock when the period ends.", unit=_PRODUCT),
+            Number("Short", "The Demand that is not met.", unit=_PRODUCT, since=2),
         ],
     ),
     Table(
         "Origin stock",
-        "What each origin ships, and what stays there.",
+        "What each origin ships, and what stays there. It is written when there are origins.",
         keys=[_THE_ORIGIN],
         values=[
-            Number("Shipped", "What goes to all plants.", unit=_RAW),
+            Number("Shipped", "What goes to all plants, and direct.", unit=_RAW),
             Number("Closing", "What stays, and pays Holding cost.", unit=_RAW),
         ],
+        optional=True,
     ),
     Table(
         "Coefficients",
-        "The shares that the plan takes to arrive (α) and to be processed (β) in the first half.",
+        "The shares that the plan takes to arrive (α) and to be processed (β) in the first half. It is "
+        "written when there are origins.",
         values=[
             Text("Kind", "Arrival for α, or Processing for β."),
             Label("Origin", "The lane's origin. Empty for processing."),
@@ -230,11 +291,12 @@ RESULTS = [
             Number("Coefficient", "The share that the plan uses.", decimals=3),
             Text("Source", "Given, Mean and deviation, History, or Default."),
         ],
+        optional=True,
     ),
     Table(
         "Simulation",
         "How often each raw store fails halfway when the shares are drawn at random. It is written when "
-        "Safety factor or Service level is set.",
+        "there are origins, and Safety factor or Service level is set.",
         keys=[_THE_PLANT],
         values=[
             _frequency("Overflows", "The raw stock is above Raw capacity."),
@@ -250,9 +312,10 @@ LIMITABLE = [
     Limitable("Inbound", ("Origin", "Plant"), ("Quantity", "Cost")),
     Limitable("Outbound", ("Plant", "Market"), ("Quantity", "Cost")),
     Limitable("Processing", ("Plant",), ("Processed",)),
+    Limitable("Direct", ("Origin", "Market"), ("Quantity", "Cost")),
 ]
 
-OBJECTIVE = Money("Total cost", "Transport, processing and all holding.")
+OBJECTIVE = Money("Total cost", "Transport, processing, holding, purchases, fixed costs and shortages.")
 
 FIGURES = [
     Money("Inbound transport", "Moving raw material to the plants."),
@@ -263,4 +326,9 @@ FIGURES = [
     Money("Product holding", "Product in the plants' stores."),
     Money("Market holding", "Product in the markets' stores."),
     Money("Price of safety", "This cost minus the cost with no margin and every given Coefficient at 0.5."),
+    Money("Purchases", "Each origin's Price on all that it ships.", since=2),
+    Money("Fixed costs", "The Fixed cost of the open plants.", since=2),
+    Money("Direct transport", "Moving goods from origins straight to markets.", since=2),
+    Money("Shortage costs", "Demand that is not met.", since=2),
+    Whole("Open plants", "How many plants are open.", since=2),
 ]
