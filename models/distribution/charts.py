@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Mask
 from ..core.chart import Chart, Series
 from ..core.inputs import Inputs
 from ..safety.charts import stacked_chart
@@ -15,9 +17,16 @@ from .network import LaneNetwork
 # A diagram stays readable up to this many places and lanes in use.
 _MOST_IN_A_DIAGRAM = 40
 _MARGIN = 0.25
+_MOST_PLANTS = 25
+_FAR = 10
 
 
-def use_charts(inputs: Inputs, network: LaneNetwork, flows: Solved) -> list[Chart]:
+def cost_chart(costs: Mapping[str, float]) -> Chart:
+    paid = {name: cost for name, cost in costs.items() if cost} or costs
+    return Chart("Where the cost goes", "bar", list(paid), [Series("Cost", list(paid.values()))])
+
+
+def use_charts(inputs: Inputs, network: LaneNetwork, flows: Solved, is_open: Mask) -> list[Chart]:
     plants, markets = inputs["Plants"], inputs["Markets"]
     fullest = (
         np.maximum(flows["raw_stock"], flows["mid_period"])
@@ -44,47 +53,79 @@ def use_charts(inputs: Inputs, network: LaneNetwork, flows: Solved) -> list[Char
         "Product store": (flows["product_stock"], plants["Product capacity"]),
     }
     at_markets = {"Closing stock": (flows["market_stock"], markets["Capacity"])}
-    charts = [chart("Use of the plants and their stores", plants["Plant"], at_plants)]
+    if not network.has_origins:
+        del at_plants["Raw store, at its fullest"]
+    charts = [_open_chart(plants, flows["processed"], is_open)] if network.chooses_plants else []
+    if not network.chooses_plants or fullest.any() or flows["product_stock"].any():
+        charts.append(chart("Use of the plants and their stores", plants["Plant"], at_plants))
     if flows["market_stock"].any():
         charts.append(chart("Use of the markets' stores", markets["Market"], at_markets))
     return charts
 
 
-def flow_charts(inputs: Inputs, inbound: pd.DataFrame, outbound: pd.DataFrame) -> list[Chart]:
+def _open_chart(plants: pd.DataFrame, processed: Floats, is_open: Mask) -> Chart:
+    """A Capacity far beyond all that is processed would flatten the bars, and is drawn as no limit."""
+    capacity = plants["Capacity"].to_numpy()
+    spare = np.where(capacity <= _FAR * processed.sum(), np.maximum(capacity - processed, 0.0), 0.0)
+    listed = np.argsort(~is_open, kind="stable")[: max(_MOST_PLANTS, int(is_open.sum()))]
+    parts = {"Processed": processed, "Spare capacity": spare * is_open, "Closed capacity": spare * ~is_open}
+    names = plants["Plant"].where(is_open, plants["Plant"] + " (closed)")
+    return Chart(
+        f"Open plants: {is_open.sum():,} of {len(plants):,}",
+        "stacked bar",
+        names.iloc[listed].tolist(),
+        [
+            Series(name, part[listed].tolist())
+            for name, part in parts.items()
+            if part is processed or part[listed].any()
+        ],
+        value_title="Units",
+    )
+
+
+def flow_charts(inputs: Inputs, tables: Mapping[str, pd.DataFrame]) -> list[Chart]:
     """A diagram of the lanes in use where it can be read, and otherwise a chart for each stage."""
     places = origins, plants, markets = [inputs[f"{kind}s"][kind] for kind in ("Origin", "Plant", "Market")]
-    inbound, outbound = inbound.drop(columns="Cost"), outbound.drop(columns="Cost")
-    if sum(map(len, (*places, inbound, outbound))) <= _MOST_IN_A_DIAGRAM:
-        return [_diagram(places, {"Raw material": inbound, "Product": outbound})]
-    return [
-        stacked_chart("From origins to plants", inbound, plants, origins, "Raw units"),
-        stacked_chart("From plants to markets", outbound, markets, plants, "Product units"),
-    ]
+    stages = {
+        name: tables[kind].drop(columns="Cost")
+        for kind, name in (("Inbound", "Raw material"), ("Outbound", "Product"), ("Direct", "Direct"))
+        if kind == "Outbound" or (len(origins) and kind in tables)
+    }
+    if "Direct" in stages and stages["Direct"].empty:
+        del stages["Direct"]
+    if sum(map(len, (*places, *stages.values()))) <= _MOST_IN_A_DIAGRAM:
+        return [_diagram([names for names in places if len(names)], stages)]
+    charts = {
+        "Raw material": ("From origins to plants", plants, origins, "Raw units"),
+        "Product": ("From plants to markets", markets, plants, "Product units"),
+        "Direct": ("From origins straight to markets", markets, origins, "Product units"),
+    }
+    return [stacked_chart(charts[name][0], lanes, *charts[name][1:]) for name, lanes in stages.items()]
 
 
 def _diagram(places: list[pd.Series], stages: dict[str, pd.DataFrame]) -> Chart:
-    """Origins, plants and markets in three columns, with each lane's quantity along its line."""
-    heights = [{name: 1 - (row + 0.5) / len(names) for row, name in enumerate(names)} for names in places]
+    """Origins, plants and markets in columns, with each lane's quantity along its line."""
+    columns = {names.name: _MARGIN + column for column, names in enumerate(places)}
+    heights = {
+        names.name: {name: 1 - (row + 0.5) / len(names) for row, name in enumerate(names)} for names in places
+    }
+    # Lines cross in the middle, where their labels would too.
+    label_at = {"Raw material": 0.78, "Product": 0.22 if len(places) > 2 else 0.8, "Direct": 0.88}
     series = []
-    for column, (name, lanes) in enumerate(stages.items()):
+    for name, lanes in stages.items():
         xs: list[float | None] = []
         ys: list[float | None] = []
         labels: list[str] = []
+        (source, target), along = lanes.columns[:2], label_at[name]
+        left, right = columns[source], columns[target]
         for start, end, quantity in lanes.itertuples(index=False):
-            first, last = heights[column][start], heights[column + 1][end]
-            # Lines cross in the middle, where their labels would too.
-            along = 0.22 if column else 0.78
-            xs += [*(_MARGIN + column + step for step in (0, along, 1)), None]
+            first, last = heights[source][start], heights[target][end]
+            xs += [left, left + along * (right - left), right, None]
             ys += [first, first + along * (last - first), last, None]
             labels += ["", f"{quantity:,.0f}" if quantity >= 1000 else f"{quantity:.4g}", "", ""]
         series.append(Series(name, ys, line=True, x=xs, labels=labels))
-    for column, (names, height) in enumerate(zip(places, heights, strict=True)):
+    for kind, height in heights.items():
         series.append(
-            Series(
-                f"{names.name}s",
-                list(height.values()),
-                x=[_MARGIN + column] * len(names),
-                labels=list(height),
-            )
+            Series(f"{kind}s", list(height.values()), x=[columns[kind]] * len(height), labels=list(height))
         )
     return Chart("The flows", "map", (), series, axes=False)

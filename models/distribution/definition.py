@@ -5,6 +5,7 @@ from ..analysis.wording import CAPACITY, DEMAND, STOCK, SUPPLY, Remedy, Wording
 from ..limits.model import limited
 from ..safety.baseline import WithBaseline
 from ..solver.formulation import Formulation
+from .decisions import decisions_named, decisions_shown
 from .hints import hints
 from .model import amounts, build, without_coefficients
 from .network import build_network
@@ -57,8 +58,7 @@ DEFINITION = LinearDefinition(
         solve=WithBaseline(without_coefficients, report),
     ),
     wordings=WORDINGS,
-    lanes=lambda network: {
-        "Inbound costs": ("inbound", network.inbound.row),
-        "Outbound costs": ("outbound", network.outbound.row),
-    },
+    decisions=decisions_named,
+    held=decisions_shown,
+    lanes=lambda network: {f"{one.kind} costs": (name, one.row) for name, one in network.lanes.items()},
 )

@@ -14,10 +14,10 @@ from .network import LaneNetwork
 def hints(inputs: Inputs, network: LaneNetwork, compiled: Compiled) -> Hints:
     """From the cheapest lanes outwards."""
     rank, outbound = np.zeros(len(compiled.variables)), network.outbound
-    for name, lanes in (("inbound", network.inbound), ("outbound", outbound)):
+    for name, lanes in network.lanes.items():
         rank[compiled.positions(name)] = lane_ranks(lanes.cost, lanes.start, lanes.end)
     units = np.full(len(rank), _usual_raw_amount(inputs))
-    for name in ("outbound", "product_stock", "market_stock"):
+    for name in ("outbound", "direct", "short", "product_stock", "market_stock"):
         units[compiled.positions(name)] *= inputs.settings["Conversion"]
     first = cheapest_lanes(outbound.cost, outbound.end)
     return Hints(

@@ -5,13 +5,15 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from ..core.inputs import Inputs
 from ..core.rows import members
 from ..limits.model import Amounts
 from ..solver.terms import Expression, mutable, parameter, total
-from .network import LaneNetwork, OpenLanes
+from .decisions import state_open_plants, state_single_sources
+from .network import LaneNetwork
 
 
 def build(inputs: Inputs, network: LaneNetwork) -> pyo.ConcreteModel:
@@ -19,9 +21,13 @@ def build(inputs: Inputs, network: LaneNetwork) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel("distribution")
     cells = partial(parameter, model, inputs)
     origins, plants, markets = (inputs[name].to_dict("list") for name in ("Origins", "Plants", "Markets"))
-    supplied, raw_capacity = cells("Origins", "Supply"), cells("Plants", "Raw capacity")
-    opening_raw, opening_product = cells("Plants", "Raw stock"), cells("Plants", "Product stock")
-    missing = cells("Markets", "Demand") - cells("Markets", "Stock")
+    if network.has_origins:
+        supplied, raw_capacity = cells("Origins", "Supply"), cells("Plants", "Raw capacity")
+        opening_raw = cells("Plants", "Raw stock")
+    else:
+        supplied = raw_capacity = opening_raw = np.zeros(len(plants["Plant"]), dtype=object)
+    opening_product, demanded = cells("Plants", "Product stock"), cells("Markets", "Demand")
+    missing = demanded - cells("Markets", "Stock")
     watched = network.watches_mid_period
     model.arrival, model.processing = (
         mutable(dict(enumerate(shares.coefficient.tolist() * watched)))
@@ -29,14 +35,16 @@ def build(inputs: Inputs, network: LaneNetwork) -> pyo.ConcreteModel:
     )
     model.origins = pyo.RangeSet(0, len(origins["Origin"]) - 1)
     model.plants = pyo.RangeSet(0, len(plants["Plant"]) - 1)
+    model.supplied_plants = pyo.RangeSet(0, len(model.plants) * network.has_origins - 1)
     model.watched_plants = pyo.RangeSet(0, len(model.plants) * watched - 1)
     model.markets = pyo.RangeSet(0, len(markets["Market"]) - 1)
 
-    def up_to(index: pyo.RangeSet, limits: Expression, doc: str) -> pyo.Var:
+    def up_to(index: pyo.RangeSet | list[int], limits: Expression, doc: str) -> pyo.Var:
         return pyo.Var(index, bounds=lambda _, row: (0, limits[row]), doc=doc)
 
-    model.inbound = pyo.Var(range(len(network.inbound.row)), bounds=(0, None))
-    model.outbound = pyo.Var(range(len(network.outbound.row)), bounds=(0, None))
+    model.inbound = pyo.Var(range(len(network.inbound)), bounds=(0, None))
+    model.outbound = pyo.Var(range(len(network.outbound)), bounds=(0, None))
+    model.direct = pyo.Var(range(len(network.direct)), bounds=(0, None))
     model.origin_stock = pyo.Var(
         model.origins,
         bounds=(0, 0 if inputs.settings["Withdraw all supply"] else None),
@@ -53,21 +61,25 @@ def build(inputs: Inputs, network: LaneNetwork) -> pyo.ConcreteModel:
     model.market_stock = up_to(
         model.markets, cells("Markets", "Capacity"), "A market's closing stock fits its store"
     )
+    model.short = up_to(network.may_be_short.tolist(), demanded, "No more than the Demand goes unmet")
 
-    inbound, outbound = list(model.inbound.values()), list(model.outbound.values())
+    inbound, outbound, direct = (list(model.component(name).values()) for name in network.lanes)
     collecting = members(network.inbound.start, len(model.origins))
     arriving = members(network.inbound.end, len(model.plants))
     leaving = members(network.outbound.start, len(model.plants))
     serving = members(network.outbound.end, len(model.markets))
+    sending_direct = members(network.direct.start, len(model.origins))
+    serving_direct = members(network.direct.end, len(model.markets))
 
     def flow(variables: list[pyo.Var], lanes: Expression, weights: list[float] | None = None) -> Expression:
         return total((variables[lane] for lane in lanes.tolist()), weights)
 
     @model.Constraint(model.origins, doc="An origin's Supply is shipped, or stays")
     def supply(model: pyo.ConcreteModel, origin: int) -> Expression:
-        return flow(inbound, collecting[origin]) + model.origin_stock[origin] == supplied[origin]
+        shipped = flow(inbound, collecting[origin]) + flow(direct, sending_direct[origin])
+        return shipped + model.origin_stock[origin] == supplied[origin]
 
-    @model.Constraint(model.plants, doc="Raw material that a plant has or receives is processed, or stays")
+    @model.Constraint(model.supplied_plants, doc="A plant's raw material is processed, or stays")
     def raw_balance(model: pyo.ConcreteModel, plant: int) -> Expression:
         used = model.raw_stock[plant] + model.processed[plant]
         return used - flow(inbound, arriving[plant]) == opening_raw[plant]
@@ -85,13 +97,23 @@ def build(inputs: Inputs, network: LaneNetwork) -> pyo.ConcreteModel:
         sent = flow(outbound, leaving[plant])
         return sent + model.product_stock[plant] - made == opening_product[plant]
 
-    @model.Constraint(model.markets, doc="A market's Demand is met from its Stock and what it receives")
+    @model.Constraint(model.markets, doc="A market's Demand is met from Stock and arrivals, or is short")
     def demand(model: pyo.ConcreteModel, market: int) -> Expression:
-        return flow(outbound, serving[market]) - model.market_stock[market] == missing[market]
+        met = flow(outbound, serving[market])
+        if len(serving_direct[market]):
+            met += flow(direct, serving_direct[market])
+        if market in model.short:
+            met += model.short[market]
+        return met - model.market_stock[market] == missing[market]
+
+    state_open_plants(model, inputs, network)
+    state_single_sources(model, network)
 
     raw_holding = [cost / 2 if watched else cost for cost in plants["Raw holding cost"]]
+    price = np.array(origins["Price"])
     priced = [
-        (model.inbound, network.inbound.cost.tolist()),
+        (model.inbound, (network.inbound.cost + price[network.inbound.start]).tolist()),
+        (model.direct, (network.direct.cost + price[network.direct.start]).tolist()),
         (model.outbound, network.outbound.cost.tolist()),
         (model.processed, plants["Processing cost"]),
         (model.origin_stock, origins["Holding cost"]),
@@ -99,6 +121,8 @@ def build(inputs: Inputs, network: LaneNetwork) -> pyo.ConcreteModel:
         (model.mid_period, raw_holding if watched else []),
         (model.product_stock, plants["Product holding cost"]),
         (model.market_stock, markets["Holding cost"]),
+        (model.short, [markets["Shortage cost"][market] for market in model.short]),
+        (model.open, plants["Fixed cost"] if network.chooses_plants else []),
     ]
     model.total_cost = pyo.Objective(expr=sum(total(part.values(), costs) for part, costs in priced))
     return model
@@ -115,14 +139,9 @@ def without_coefficients(network: LaneNetwork, model: pyo.ConcreteModel) -> list
 
 
 def amounts(inputs: Inputs, network: LaneNetwork, model: pyo.ConcreteModel) -> dict[str, Amounts]:
-    def moved(table: str, variable: pyo.Var, lanes: OpenLanes) -> Amounts:
-        ends = inputs[f"{table} costs"].iloc[lanes.row, :2]
-        return Amounts(list(variable.values()), ends, {"Quantity": 1.0, "Cost": lanes.cost})
-
-    return {
-        "Inbound": moved("Inbound", model.inbound, network.inbound),
-        "Outbound": moved("Outbound", model.outbound, network.outbound),
-        "Processing": Amounts(
-            list(model.processed.values()), inputs["Plants"][["Plant"]], {"Processed": 1.0}
-        ),
+    moved = {
+        lanes.kind: Amounts(list(model.component(name).values()), lanes.ends(inputs), lanes.rates)
+        for name, lanes in network.lanes.items()
     }
+    processed = Amounts(list(model.processed.values()), inputs["Plants"][["Plant"]], {"Processed": 1.0})
+    return moved | {"Processing": processed}
