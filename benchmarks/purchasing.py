@@ -22,7 +22,7 @@ from planbook.addin.files.write_csv import write_tables
 from .harness.cases import known_optima
 from .harness.command import print_table
 from .harness.pharmacies import draw_pharmacy
-from .harness.trials import Aim, Trial, trial_table
+from .harness.trials import Aim, Trial, chosen_table
 
 _MODEL = "perishables"
 _PROVED = Aim(30, within=0.001)
@@ -50,11 +50,7 @@ def run(
     small: bool, cases: Path | None = None, names: Sequence[str] = (), time_limit: float = math.inf
 ) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as scratch:
-        trials = dict(_trials(small, cases, Path(scratch)))
-        if unknown := [name for name in names if name not in trials]:
-            raise ValueError(f"There is no case {', '.join(unknown)}. The cases are {', '.join(trials)}.")
-        chosen = (trials[name] for name in names or trials)
-        return trial_table(replace(trial, aim=trial.aim.at_most(time_limit)) for trial in chosen)
+        return chosen_table(dict(_trials(small, cases, Path(scratch))), names, time_limit)
 
 
 def _trials(small: bool, cases: Path | None, scratch: Path) -> Iterator[tuple[str, Trial]]:

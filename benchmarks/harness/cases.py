@@ -74,6 +74,19 @@ def known_optima(model: str, folder: Path | None) -> list[tuple[Case, float]]:
     ]
 
 
+def published_values(model: str, folder: Path | None) -> list[tuple[Case, float, bool]]:
+    """The `outside` cases in the folder's expected.csv, each with its value and whether that is proved."""
+    if folder is None or not (folder / "expected.csv").exists():
+        return []
+    return [
+        (Case(model, row["case"], path), float(row["published"]), row["status"] == "optimal")
+        for row in _expected(folder)
+        if (row["model"], row.get("use")) == (model, "outside")
+        and row.get("published")
+        and (path := folder / model / row["case"]).is_dir()
+    ]
+
+
 def _expected(folder: Path) -> list[dict[str, str]]:
     with (folder / "expected.csv").open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -28,6 +28,7 @@ class Aim:
     """A checked plan, with the time limit `seconds` kept. The other fields apply where they are given.
 
     The plan may be worse by the share `within` than the optimum, or than HiGHS's after `highs_seconds`.
+    With `beside_highs`, HiGHS gets the same time, and its plan is shown but is no part of the aim.
     """
 
     seconds: float
@@ -35,6 +36,8 @@ class Aim:
     highs_seconds: float | None = None
     gap: float | None = None
     memory_gb: float | None = None
+    proved: bool = False
+    beside_highs: bool = False
 
     def at_most(self, seconds: float) -> Aim:
         """The same aim with neither solver given longer than this."""
@@ -42,7 +45,7 @@ class Aim:
         return replace(self, seconds=min(self.seconds, seconds), highs_seconds=highs_seconds)
 
     def __str__(self) -> str:
-        parts = [f"A plan in {self.seconds:g} s"]
+        parts = [f"{'Proved' if self.proved else 'A plan'} in {self.seconds:g} s"]
         if self.within is not None:
             rival = f"HiGHS after {self.highs_seconds:g} s" if self.highs_seconds else "the optimum"
             parts.append(f"within {self.within:.1%} of {rival}")
@@ -55,16 +58,27 @@ class Aim:
 
 @dataclass(frozen=True)
 class Trial:
+    """Unless it `is_proved`, the `optimum` is only the best known value, and a plan may beat it."""
+
     model: str
     name: str
     folder: Path
     aim: Aim
     optimum: float | None = None
+    is_proved: bool = True
 
 
 def trial_table(trials: Iterable[Trial]) -> pd.DataFrame:
     """A missed aim is a verdict. A run that fails, or that contradicts its rival, raises RuntimeError."""
     return pd.DataFrame(map(_row, trials))
+
+
+def chosen_table(trials: Mapping[str, Trial], names: Sequence[str], time_limit: float) -> pd.DataFrame:
+    """The table of the trials with these names, or of all."""
+    if unknown := [name for name in names if name not in trials]:
+        raise ValueError(f"There is no case {', '.join(unknown)}. The cases are {', '.join(trials)}.")
+    chosen = (trials[name] for name in names or trials)
+    return trial_table(replace(trial, aim=trial.aim.at_most(time_limit)) for trial in chosen)
 
 
 def measure_highs(model: str, folder: Path, seconds: float) -> Measurement:
@@ -83,8 +97,10 @@ def measure_highs(model: str, folder: Path, seconds: float) -> Measurement:
 def judge(trial: Trial, ours: Measurement, highs: Measurement | None) -> dict[str, object]:
     """The trial's row. Any plan is better than none, should HiGHS have none in its time."""
     aim = trial.aim
-    plan, bound = (highs.plan, highs.bound) if highs else (trial.optimum, trial.optimum)
-    for one, other in ((ours.plan, bound), (plan, ours.bound)):
+    plan = highs.plan if highs and aim.highs_seconds else trial.optimum
+    pairs = [(ours.plan, trial.optimum if trial.is_proved else None), (trial.optimum, ours.bound)]
+    pairs += [(ours.plan, highs.bound), (highs.plan, ours.bound)] if highs else []
+    for one, other in pairs:
         if one is not None and other is not None and worse_by(trial.model, one, other) < -PRINTED:
             raise RuntimeError(f"{ours.name}: a plan of {one:,.2f} beats a bound of {other:,.2f}.")
     worse = None if ours.plan is None or plan is None else worse_by(trial.model, ours.plan, plan)
@@ -92,6 +108,7 @@ def judge(trial: Trial, ours: Measurement, highs: Measurement | None) -> dict[st
     met = (
         ours.plan is not None
         and seconds <= aim.seconds + _OVERRUN_SECONDS
+        and (not aim.proved or ours.status == "optimal")
         and (aim.within is None or worse is None or worse <= aim.within)
         and (aim.gap is None or (ours.gap is not None and ours.gap <= aim.gap))
         and (aim.memory_gb is None or (ours.peak_mb or 0) * 2**20 < aim.memory_gb * 1e9)
@@ -105,8 +122,9 @@ def judge(trial: Trial, ours: Measurement, highs: Measurement | None) -> dict[st
         "Plan": ours.plan,
         "Gap (%)": _percent(ours.gap),
         "Against": plan,
-        "Its gap (%)": _percent(highs.gap if highs else None),
         "Worse by (%)": _percent(worse),
+        "HiGHS": highs.plan if highs else None,
+        "Its gap (%)": _percent(highs.gap if highs else None),
         "Verdict": VERDICT_WORDS[met],
     }
 
@@ -116,7 +134,8 @@ def _row(trial: Trial) -> dict[str, object]:
     with tempfile.TemporaryDirectory() as scratch:
         source = [trial.folder, "--output", Path(scratch, "plan"), "--solver", "glpk"]
         ours = measure_solve(key, source, aim.seconds, _KILL_ABOVE_MB)
-    highs = measure_highs(trial.model, trial.folder, aim.highs_seconds) if aim.highs_seconds else None
+    highs_seconds = aim.seconds if aim.beside_highs else aim.highs_seconds
+    highs = measure_highs(trial.model, trial.folder, highs_seconds) if highs_seconds else None
     for run in (ours, highs):
         if run and run.status in (FAILED, "infeasible"):
             raise RuntimeError(f"{run.key}: {run.status}. {run.note}")

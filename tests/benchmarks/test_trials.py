@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import purchasing
+from benchmarks import purchasing, sites
 from benchmarks.harness.record import Key, Measurement
 from benchmarks.harness.trials import Aim, Trial, judge, trial_table
 from planbook.addin.files.source import read_source
@@ -56,6 +56,23 @@ def test_a_plan_that_beats_the_other_bound_is_a_fault(highs):
         verdict("perishables", {"plan": 1004, "bound": 980}, highs)
 
 
+def test_a_published_value_is_the_aim_and_highs_stands_beside_it():
+    trial = Trial("distribution", "mine", Path(), Aim(20, within=0.01, beside_highs=True), 1000)
+    highs = measured("distribution", plan=1200, bound=900)
+    row = judge(trial, measured("distribution", plan=1020, bound=950), highs)
+    assert (row["Against"], row["Worse by (%)"], row["HiGHS"], row["Verdict"]) == (1000, 2, 1200, "**missed**")
+    better = measured("distribution", plan=990, bound=950)
+    assert judge(replace(trial, is_proved=False), better, highs)["Verdict"] == "met"
+    with pytest.raises(RuntimeError, match="beats a bound"):
+        judge(trial, better, highs)
+
+
+@pytest.mark.parametrize(("status", "expected"), [("optimal", "met"), ("feasible", "**missed**")])
+def test_a_proof_can_be_an_aim(status, expected):
+    trial = Trial("distribution", "mine", Path(), Aim(20, proved=True), 1000)
+    assert judge(trial, measured("distribution", plan=1000, status=status), None)["Verdict"] == expected
+
+
 def test_planbook_and_highs_agree_on_a_profit():
     folder = find_example(find_model("product-mix")).folder
     (row,) = trial_table([Trial("product-mix", "example", folder, AIM)]).to_dict("records")
@@ -72,3 +89,15 @@ def test_a_generated_pharmacy_is_repeatable_and_fills_every_purchasing_table(tmp
     assert (len(inputs["Products"]), len(inputs["Suppliers"]), len(inputs.periods)) == (20, 5, 13)
     for table in ("Capacities", "Discounts", "Supplier calendar", "On order", "Opening stock", "Limits"):
         assert len(inputs[table]), table
+
+
+def test_generated_warehouses_have_the_capacity_ratio_and_medians_serve_themselves_for_nothing(tmp_path):
+    sites.generate_warehouses(tmp_path / "warehouses", 8, 300, 1, 3)
+    inputs = read_source(tmp_path / "warehouses").inputs
+    assert inputs["Plants"]["Capacity"].sum() / inputs["Markets"]["Demand"].sum() == pytest.approx(3, abs=0.01)
+    assert (inputs["Plants"]["Fixed cost"] > 0).all()
+    assert inputs["Outbound costs"]["Cost"].count() == 8 * 300
+    sites.generate_medians(tmp_path / "medians", 20, 3, 1)
+    inputs = read_source(tmp_path / "medians").inputs
+    assert (inputs.settings["Max open plants"], inputs["Markets"]["Single source"].all()) == (3, True)
+    assert not inputs["Outbound costs"]["Cost"][::21].any()
