@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from ..core.audit import Audit
+from ..core.audit import TOLERANCE, Audit
 from ..core.inputs import Inputs
 from ..core.result import Plan
 
 _LISTS = {"Origin stock": "Origins", "Processing": "Plants", "Market stock": "Markets"}
+_LANES = ("Inbound", "Outbound", "Direct")
 
 
 def check(inputs: Inputs, plan: Plan) -> list[str]:
@@ -20,86 +23,169 @@ def check(inputs: Inputs, plan: Plan) -> list[str]:
     audit = Audit()
     for result, source in _LISTS.items():
         key = inputs[source].columns[0]
-        listed = plan.tables[result][key].tolist() == inputs[source][key].tolist()
+        listed = _result(inputs, plan, result)[key].tolist() == inputs[source][key].tolist()
         audit.require(listed, f"{result} does not list the rows of {source}")
-    inbound, outbound = (_lanes(inputs, plan, name, audit) for name in ("Inbound", "Outbound"))
+    inbound, outbound, direct = (_lanes(inputs, plan, name, audit) for name in _LANES)
     if audit.faults:
         return audit.faults
 
-    origins, plants, markets = (inputs[name] for name in _LISTS.values())
-    at_origins, at_plants, at_markets = (plan.tables[name] for name in _LISTS)
-    conversion, processed = inputs.settings["Conversion"], at_plants["Processed"]
-    shipped, arrived = _sums(inbound, origins), _sums(inbound, plants)
-    sent, received = _sums(outbound, plants), _sums(outbound, markets)
-    # What is far below the usual flow is the solver's rounding, even where nothing else moves.
-    small = 1e-3 * np.median(np.concatenate([inbound["Quantity"], outbound["Quantity"] / conversion, [0.0]]))
+    replay = _Replay(inputs, plan, audit, inbound, outbound, direct)
+    costs = {
+        "Inbound transport": inbound["Cost"].sum(),
+        "Outbound transport": outbound["Cost"].sum(),
+        "Direct transport": direct["Cost"].sum(),
+        **replay.origins(),
+        **replay.plants(),
+        **replay.raw_stores(),
+        **replay.markets(),
+    }
+    is_open = replay.open_plants()
+    replay.single_sources()
+    costs["Fixed costs"] = inputs["Plants"]["Fixed cost"][is_open].sum()
+    audit.totals(plan, sum(costs.values()), costs | {"Open plants": is_open.sum()})
+    return audit.faults
 
-    def stock(
+
+@dataclass
+class _Replay:
+    """The rules of each kind of place. A method that gives a dict gives that part's costs, by figure."""
+
+    inputs: Inputs
+    plan: Plan
+    audit: Audit
+    inbound: pd.DataFrame
+    outbound: pd.DataFrame
+    direct: pd.DataFrame
+
+    def __post_init__(self) -> None:
+        self.conversion = self.inputs.settings["Conversion"]
+        self.at_plants = self.plan.tables["Processing"]
+        flows = [self.inbound["Quantity"], self.outbound["Quantity"] / self.conversion, self.direct["Quantity"]]
+        # What is far below the usual flow is the solver's rounding, even where nothing else moves.
+        self.small = 1e-3 * float(np.median(np.concatenate([*flows, [0.0]])))
+        self.small_product = self.small * self.conversion
+
+    def origins(self) -> dict[str, float]:
+        origins, stated = self.inputs["Origins"], _result(self.inputs, self.plan, "Origin stock")
+        shipped = _sums(self.inbound, origins) + _sums(self.direct, origins)
+        self.audit.each_equal(stated["Shipped"], shipped, _of("What is shipped from", origins), self.small)
+        may_stay = 0 if self.inputs.settings["Withdraw all supply"] else np.inf
+        what = _of("What stays at", origins)
+        self._stock(what, stated["Closing"], origins["Supply"], shipped, may_stay, self.small)
+        return {
+            "Origin holding": origins["Holding cost"] @ stated["Closing"],
+            "Purchases": origins["Price"] @ shipped,
+        }
+
+    def plants(self) -> dict[str, float]:
+        plants, processed = self.inputs["Plants"], self.at_plants["Processed"]
+        closing = self.at_plants["Product closing"]
+        what = _of("What is processed at", plants)
+        self.audit.each_between(processed, 0, plants["Capacity"], what, self.small)
+        self._stock(
+            _of("The closing product stock of", plants),
+            closing,
+            plants["Product stock"] + self.conversion * processed,
+            _sums(self.outbound, plants),
+            plants["Product capacity"],
+            self.small_product,
+        )
+        return {
+            "Processing": plants["Processing cost"] @ processed,
+            "Product holding": plants["Product holding cost"] @ closing,
+        }
+
+    def raw_stores(self) -> dict[str, float]:
+        plants, inbound, audit = self.inputs["Plants"], self.inbound, self.audit
+        processed, raw, halfway = (
+            self.at_plants[name] for name in ("Processed", "Raw closing", "Raw mid-period")
+        )
+        if self.inputs["Origins"].empty:
+            is_none = not (raw.fillna(0).any() or halfway.fillna(0).any())
+            audit.require(is_none, "Processing has a raw stock, but there are no origins")
+            return {"Raw holding": 0.0}
+        opening, room = plants["Raw stock"], plants["Raw capacity"]
+        had = opening + _sums(inbound, plants)
+        self._stock(_of("The closing raw stock of", plants), raw, had, processed, room, self.small)
+        if _watches_mid_period(self.inputs):
+            early, done = _check_coefficients(self.inputs, self.plan, inbound, audit)
+            had = opening + _sums(inbound.assign(Quantity=inbound["Quantity"] * early), plants)
+            what = _of("The mid-period raw stock of", plants)
+            self._stock(what, halfway, had, done * processed, room, self.small)
+            raw = (raw + halfway) / 2
+        else:
+            audit.require(halfway.isna().all(), "Processing has a mid-period stock, but no shares are given")
+        return {"Raw holding": plants["Raw holding cost"] @ raw}
+
+    def markets(self) -> dict[str, float]:
+        markets, stated, small = self.inputs["Markets"], self.plan.tables["Market stock"], self.small_product
+        received = _sums(self.outbound, markets) + _sums(self.direct, markets)
+        self.audit.each_equal(stated["Received"], received, _of("What is received at", markets), small)
+        short, rate = stated["Short"], markets["Shortage cost"]
+        may_lack = markets["Demand"].where(rate.notna(), 0.0)
+        self.audit.each_between(short, 0, may_lack, _of("What is short at", markets), small)
+        self._stock(
+            _of("The closing stock of", markets),
+            stated["Closing"],
+            markets["Stock"] + received + short,
+            markets["Demand"],
+            markets["Capacity"],
+            small,
+        )
+        return {
+            "Market holding": markets["Holding cost"] @ stated["Closing"],
+            "Shortage costs": rate.fillna(0.0) @ short,
+        }
+
+    def open_plants(self) -> pd.Series:
+        """Which plants are open. The balances then keep the stocks of the others where they were."""
+        plants, processed, audit = self.inputs["Plants"], self.at_plants["Processed"], self.audit
+        said = self.at_plants["Open"]
+        audit.require(said.isin(["yes", "no"]).all(), "Open is not yes or no for every plant")
+        is_open = said == "yes"
+        for done, amounts, small in (
+            ("received", _sums(self.inbound, plants), self.small),
+            ("processed", processed, self.small),
+            ("sent", _sums(self.outbound, plants), self.small_product),
+        ):
+            audit.each_equal(amounts.mask(is_open, 0.0), 0, _of(f"What is {done} by the closed plant", plants), small)
+        what = _of("What is processed by the open plant", plants)
+        audit.each_between(processed, plants["Minimum"].where(is_open, -np.inf), np.inf, what, self.small)
+        most = self.inputs.settings["Max open plants"]
+        audit.require(is_open.sum() <= most, f"{is_open.sum()} plants are open, and Max open plants is {most:g}")
+        return is_open
+
+    def single_sources(self) -> None:
+        markets = self.inputs["Markets"]
+        ends, amounts = (
+            np.concatenate([self.outbound[name], self.direct[name]]) for name in ("Market", "Quantity")
+        )
+        used = pd.Series(ends[amounts > TOLERANCE * self.small_product]).value_counts()
+        lanes = markets["Market"].map(used).astype(float).fillna(0.0)
+        what = _of("The number of lanes to the Single source market", markets)
+        self.audit.each_between(lanes.where(markets["Single source"], 0.0), 0, 1, what)
+
+    def _stock(
+        self,
         what: Callable[[int], str],
         stated: pd.Series,
         had: pd.Series,
         gone: pd.Series,
-        most: object,
-        unit: float,
+        most: ArrayLike,
+        small: float,
     ) -> None:
-        scale = had + small * unit
-        audit.each_equal(stated, had - gone, what, scale)
-        audit.each_between(stated, 0, np.asarray(most), what, scale)
+        self.audit.each_equal(stated, had - gone, what, had + small)
+        self.audit.each_between(stated, 0, most, what, had + small)
 
-    audit.each_equal(at_origins["Shipped"], shipped, _of("What is shipped from", origins), small)
-    audit.each_equal(
-        at_markets["Received"], received, _of("What is received at", markets), small * conversion
-    )
-    audit.each_between(processed, 0, plants["Capacity"], _of("What is processed at", plants), small)
-    may_stay = 0 if inputs.settings["Withdraw all supply"] else np.inf
-    stock(_of("What stays at", origins), at_origins["Closing"], origins["Supply"], shipped, may_stay, 1)
-    raw, opening = at_plants["Raw closing"], plants["Raw stock"]
-    stock(
-        _of("The closing raw stock of", plants), raw, opening + arrived, processed, plants["Raw capacity"], 1
-    )
-    stock(
-        _of("The closing product stock of", plants),
-        at_plants["Product closing"],
-        plants["Product stock"] + conversion * processed,
-        sent,
-        plants["Product capacity"],
-        conversion,
-    )
-    stock(
-        _of("The closing stock of", markets),
-        at_markets["Closing"],
-        markets["Stock"] + received,
-        markets["Demand"],
-        markets["Capacity"],
-        conversion,
-    )
-    halfway = at_plants["Raw mid-period"]
-    if _watches_mid_period(inputs):
-        early, done = _check_coefficients(inputs, plan, inbound, audit)
-        had = opening + _sums(inbound.assign(Quantity=inbound["Quantity"] * early), plants)
-        stock(
-            _of("The mid-period raw stock of", plants),
-            halfway,
-            had,
-            done * processed,
-            plants["Raw capacity"],
-            1,
-        )
-        raw = (raw + halfway) / 2
-    else:
-        audit.require(halfway.isna().all(), "Processing has a mid-period stock, but no shares are given")
 
-    costs = {
-        "Inbound transport": inbound["Cost"].sum(),
-        "Processing": plants["Processing cost"] @ processed,
-        "Outbound transport": outbound["Cost"].sum(),
-        "Origin holding": origins["Holding cost"] @ at_origins["Closing"],
-        "Raw holding": plants["Raw holding cost"] @ raw,
-        "Product holding": plants["Product holding cost"] @ at_plants["Product closing"],
-        "Market holding": markets["Holding cost"] @ at_markets["Closing"],
-    }
-    audit.totals(plan, sum(costs.values()), costs)
-    return audit.faults
+def _result(inputs: Inputs, plan: Plan, name: str) -> pd.DataFrame:
+    """A table that the plan leaves out has no rows."""
+    if name in plan.tables:
+        return plan.tables[name]
+    table = inputs.model.table(name)
+    return pd.DataFrame(
+        {one.name: pd.Series(dtype=object if one in table.keys else float) for one in table.columns}
+    )
 
 
 def _of(what: str, places: pd.DataFrame) -> Callable[[int], str]:
@@ -114,7 +200,7 @@ def _sums(lanes: pd.DataFrame, places: pd.DataFrame) -> pd.Series:
 def _lanes(inputs: Inputs, plan: Plan, name: str, audit: Audit) -> pd.DataFrame:
     costs = inputs[f"{name} costs"].rename(columns={"Cost": "Rate"})
     start, end = costs.columns[:2]
-    lanes = plan.tables[name].astype({start: object, end: object}).merge(costs, "left", on=[start, end])
+    lanes = _result(inputs, plan, name).astype({start: object, end: object}).merge(costs, "left", on=[start, end])
 
     def lane(row: int) -> str:
         return f"{lanes[start][row]} to {lanes[end][row]}"

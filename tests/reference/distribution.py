@@ -88,8 +88,8 @@ def paper_model(inputs: Inputs) -> pyo.ConcreteModel:
         {(start, end): cost for start, end, cost in inputs[name].dropna().itertuples(index=False)}
         for name in ("Inbound costs", "Outbound costs")
     )
-    alpha = _coefficients(inputs, "Early arrivals", "Arrival", 1)
-    beta = _coefficients(inputs, "Early processing", "Processing", -1)
+    alpha = coefficients(inputs, "Early arrivals", "Arrival", 1)
+    beta = coefficients(inputs, "Early processing", "Processing", -1)
 
     model = pyo.ConcreteModel("distribution, as in the paper")
     model.X = pyo.Var(list(inbound), within=pyo.NonNegativeReals)
@@ -147,7 +147,7 @@ def paper_model(inputs: Inputs) -> pyo.ConcreteModel:
     return model
 
 
-def _coefficients(inputs: Inputs, early: str, kind: str, sign: int) -> dict[tuple[str, ...], float]:
+def coefficients(inputs: Inputs, early: str, kind: str, sign: int) -> dict[tuple[str, ...], float]:
     settings = inputs.settings
     level = settings["Service level"]
     margin = sign * (NormalDist().inv_cdf(level) if level else settings["Safety factor"] or 0)
