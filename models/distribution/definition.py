@@ -11,6 +11,7 @@ from .model import amounts, build, without_coefficients
 from .network import build_network
 from .reasons import why_infeasible
 from .report import report
+from .search import optimiser
 
 
 def _capacity(table: str, column: str, clash: str, **when: str) -> Wording:
@@ -55,6 +56,7 @@ DEFINITION = LinearDefinition(
         report=report,
         why_infeasible=why_infeasible,
         hints=hints,
+        optimiser=optimiser,
         solve=WithBaseline(without_coefficients, report),
     ),
     wordings=WORDINGS,
