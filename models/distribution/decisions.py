@@ -23,7 +23,7 @@ def state_open_plants(model: pyo.ConcreteModel, inputs: Inputs, network: LaneNet
     model.open = pyo.Var(range(count), within=pyo.Binary)
     most_open, lanes, most = inputs.settings["Max open plants"], network.outbound, network.most
     has_minimum = inputs["Plants"]["Minimum"].to_numpy() > 0
-    minimum = parameter(model, inputs, "Plants", "Minimum", only=has_minimum) if has_minimum.any() else []
+    minimum = parameter(model, inputs, "Plants", "Minimum", only=has_minimum)
     arriving, leaving = (members(ends, count) if count else [] for ends in (network.inbound.end, lanes.start))
     received, made, sent, needed = (
         _above_zero(one, network)

@@ -75,8 +75,8 @@ def build_network(inputs: Inputs) -> LaneNetwork:
     endless = np.flatnonzero(np.isinf(most.processed))
     if len(endless) and (network.chooses_plants or network.single.any()):
         message = (
-            f'With a negative cost, nothing limits what "{plants["Plant"][endless[0]]}" might process. Give it '
-            "a Capacity."
+            f'With a negative cost, nothing limits what "{plants["Plant"][endless[0]]}" might process. '
+            "Give it a Capacity."
         )
         raise Refused(Problem.error(message, inputs.place("Plants", int(endless[0]), "Capacity")))
     return network

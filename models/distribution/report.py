@@ -62,7 +62,7 @@ def _tables(inputs: Inputs, network: LaneNetwork, flows: Solved, is_open: Mask) 
                 "Raw mid-period": flows["mid_period"] if network.watches_mid_period else np.nan,
                 "Raw closing": flows["raw_stock"],
                 "Product closing": flows["product_stock"],
-                "Open": is_open,
+                "Open": np.where(is_open, "yes", "no").astype(object),
             }
         ),
         "Outbound": _lane_table(inputs, network.outbound, flows["outbound"]),

@@ -237,10 +237,9 @@ RESULTS = [
             Number("Raw mid-period", "The raw stock halfway. Empty without early shares.", unit=_RAW),
             Number("Raw closing", "The raw stock when the period ends.", unit=_RAW),
             Number("Product closing", "The product stock when the period ends.", unit=_PRODUCT),
-            YesNo(
+            Text(
                 "Open",
-                "yes if it receives, processes or sends anything, or pays a Fixed cost. Otherwise no.",
-                since=2,
+                "yes if it receives, processes or sends anything, or pays a Fixed cost. Otherwise no."
             ),
         ],
     ),
@@ -256,7 +255,6 @@ RESULTS = [
         keys=[_THE_ORIGIN, _THE_MARKET],
         values=[Number("Quantity", "What is sent.", unit=_PRODUCT), _LANE_TOTAL],
         optional=True,
-        since=2,
     ),
     Table(
         "Market stock",
@@ -265,7 +263,7 @@ RESULTS = [
         values=[
             Number("Received", "What arrives from all plants, and direct.", unit=_PRODUCT),
             Number("Closing", "The stock when the period ends.", unit=_PRODUCT),
-            Number("Short", "The Demand that is not met.", unit=_PRODUCT, since=2),
+            Number("Short", "The Demand that is not met.", unit=_PRODUCT),
         ],
     ),
     Table(
@@ -326,9 +324,9 @@ FIGURES = [
     Money("Product holding", "Product in the plants' stores."),
     Money("Market holding", "Product in the markets' stores."),
     Money("Price of safety", "This cost minus the cost with no margin and every given Coefficient at 0.5."),
-    Money("Purchases", "Each origin's Price on all that it ships.", since=2),
-    Money("Fixed costs", "The Fixed cost of the open plants.", since=2),
-    Money("Direct transport", "Moving goods from origins straight to markets.", since=2),
-    Money("Shortage costs", "Demand that is not met.", since=2),
-    Whole("Open plants", "How many plants are open.", since=2),
+    Money("Purchases", "Each origin's Price on all that it ships."),
+    Money("Fixed costs", "The Fixed cost of the open plants."),
+    Money("Direct transport", "Moving goods from origins straight to markets."),
+    Money("Shortage costs", "Demand that is not met."),
+    Whole("Open plants", "How many plants are open."),
 ]
