@@ -42,8 +42,9 @@ def result_update(model: Model | None, result: Result, solved_at: datetime) -> U
             update.if_present.append(no_repairs_sheet(result, solved_at))
         else:
             note = result.notes.get(table.name, _NO_LIMITS if table is LIMITS_USED else "")
+            note = note or (table.needs and f"{table.needs} has no rows, so there is nothing to show here.")
             empty = table_sheet(table, None, absent, note)
-            (update.if_present if table.optional else update.sheets).append(empty)
+            (update.if_present if table.optional or table.needs else update.sheets).append(empty)
     update.sheets += [problems_sheet(result.problems), chart_data]
     return update
 

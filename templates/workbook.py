@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..models.core.declaration import Model
 from ..models.core.inputs import Inputs
 from .catalogue import Example
@@ -18,6 +20,8 @@ from .table_sheet import NOT_SOLVED, table_sheet
 
 def new_workbook(model: Model, inputs: Inputs | None, example: Example | None = None) -> list[Sheet]:
     """Without `inputs` the tables are blank. Result tables are there already, for formulas to refer to."""
+    if inputs:
+        model = replace(model, results=[one for one in model.results if not one.needs or len(inputs[one.needs])])
     return [
         start_sheet(model, example),
         settings_sheet(model, inputs),

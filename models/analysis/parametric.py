@@ -67,7 +67,9 @@ def with_decisions_fixed(
     program = _without_rows(program.with_fixed(program.integer, values), linking[values[decisions] > 0])
     units = hints.units if hints else _usual_units(program)
     closed = prohibitive(replace(program, costs=program.costs * ~program.integer), values, units)[0]
-    idle = (values == 0) & ~closed
+    # A lane that a fixed decision shuts stays unused whatever it costs, so it is not listed.
+    shut = sparse.csr_array(program.matrix)[linking[values[decisions] == 0]]
+    idle = (values == 0) & ~closed & ~np.isin(np.arange(len(values)), shut.indices)
     # A lower cost would move a budget's row too, so such a lane's reduced cost is not how far it must fall.
     budgeted = idle & under_reached_budgets(inputs, solved) if lanes else np.zeros_like(idle)
     idle &= ~budgeted

@@ -40,7 +40,8 @@ class Table:
     keys, an input may be typed long or with its last key across the header; `matrix` says which a new
     workbook uses. An `optional` input may be absent or empty, and an `optional` result is not part of every
     plan. An input that `may_be_empty` must be there but needs no rows. A result may omit declared columns,
-    and a `matrix` result adds its own after them.
+    and a `matrix` result adds its own after them. A result is left out while the input table that it `needs`
+    has no rows.
 
     Where periods are numbered, the plan ends with the last in any table that `sets_horizon`, and no other
     table may go beyond it. `since` is the Format in which the table arrived.
@@ -56,6 +57,7 @@ class Table:
     values: Sequence[Column] = ()
     main: str | None = None
     optional: bool = False
+    needs: str = ""
     may_be_empty: bool = False
     matrix: bool = False
     sets_horizon: bool = False

@@ -223,10 +223,10 @@ def _frequency(name: str, help: str) -> Number:
 RESULTS = [
     Table(
         "Inbound",
-        "The raw material that each origin sends to each plant. It is written when there are origins.",
+        "The raw material that each origin sends to each plant.",
         keys=[_THE_ORIGIN, _THE_PLANT],
         values=[Number("Quantity", "What is sent.", unit=_RAW, symbol="X"), _LANE_TOTAL],
-        optional=True,
+        needs="Origins",
     ),
     Table(
         "Processing",
@@ -268,18 +268,17 @@ RESULTS = [
     ),
     Table(
         "Origin stock",
-        "What each origin ships, and what stays there. It is written when there are origins.",
+        "What each origin ships, and what stays there.",
         keys=[_THE_ORIGIN],
         values=[
             Number("Shipped", "What goes to all plants, and direct.", unit=_RAW),
             Number("Closing", "What stays, and pays Holding cost.", unit=_RAW),
         ],
-        optional=True,
+        needs="Origins",
     ),
     Table(
         "Coefficients",
-        "The shares that the plan takes to arrive (α) and to be processed (β) in the first half. It is "
-        "written when there are origins.",
+        "The shares that the plan takes to arrive (α) and to be processed (β) in the first half.",
         values=[
             Text("Kind", "Arrival for α, or Processing for β."),
             Label("Origin", "The lane's origin. Empty for processing."),
@@ -289,7 +288,7 @@ RESULTS = [
             Number("Coefficient", "The share that the plan uses.", decimals=3),
             Text("Source", "Given, Mean and deviation, History, or Default."),
         ],
-        optional=True,
+        needs="Origins",
     ),
     Table(
         "Simulation",
