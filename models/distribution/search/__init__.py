@@ -23,4 +23,4 @@ def optimiser(instance: Instance[LaneNetwork], compiled: Compiled, search: Searc
     from .layout import SiteLayout
     from .steps import SiteOptimiser
 
-    return SiteOptimiser(SiteLayout.of(network, compiled), search.options.solver, instance.formulation.tuning, hints)
+    return SiteOptimiser(SiteLayout.of(instance.inputs, network, compiled), search.options.solver, instance.formulation.tuning, hints)

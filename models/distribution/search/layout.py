@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ...core.arrays import Floats, Mask, Positions
+from ...core.inputs import Inputs
 from ...core.rows import ABSENT, totals
 from ...solver.compiled import Compiled
 from ...solver.program import Program
@@ -22,7 +23,8 @@ class SiteLayout:
 
     By outbound lane: its column in `lanes`, its `market`, and its column in `source`, or ABSENT. By market:
     what is `needed`, its row in `demands` and its column in `stocks`. `sourcing` marks the rows of Single
-    source, and `links` those that only tighten the LP.
+    source, and `links` those that only tighten the LP. Only to guide the search, each plant has about what
+    `making` a unit costs, and the least and the most that it sends.
     """
 
     program: Program
@@ -35,11 +37,14 @@ class SiteLayout:
     needed: Floats
     demands: Positions
     stocks: Positions
+    making: Floats
+    least_sent: Floats
+    most_sent: Floats
     sourcing: Mask
     links: Mask
 
     @classmethod
-    def of(cls, network: LaneNetwork, compiled: Compiled) -> SiteLayout:
+    def of(cls, inputs: Inputs, network: LaneNetwork, compiled: Compiled) -> SiteLayout:
         program, outbound = compiled.program, network.outbound
         plant, source = np.full(len(program.costs), ABSENT), np.full(len(outbound.row), ABSENT)
         plant[compiled.positions("outbound")], plant[compiled.positions("inbound")] = outbound.start, network.inbound.end
@@ -47,6 +52,9 @@ class SiteLayout:
         source[list(compiled.model.source)] = compiled.positions("source")
         plant[source[source != ABSENT]] = outbound.start[source != ABSENT]
         choices = np.append(compiled.positions("source"), compiled.positions("direct_source"))
+        plants, conversion = inputs["Plants"], inputs.settings["Conversion"]
+        raw = np.full(len(plants), np.inf)
+        np.minimum.at(raw, network.inbound.end, program.costs[compiled.positions("inbound")])
         return cls(
             program=program,
             plant=plant,
@@ -58,6 +66,9 @@ class SiteLayout:
             needed=network.needed,
             demands=compiled.rows("demand"),
             stocks=compiled.positions("market_stock"),
+            making=(plants["Processing cost"].to_numpy() + np.where(raw < np.inf, raw, 0.0)) / conversion,
+            least_sent=conversion * plants["Minimum"].to_numpy(),
+            most_sent=network.most.sent,
             sourcing=np.isin(np.arange(len(program.row_lower)), sparse.csc_array(program.matrix)[:, choices].indices),
             links=np.isin(np.arange(len(program.row_lower)), compiled.rows("lane_open")),
         )

@@ -20,19 +20,22 @@ from ...solver.sifting import Hints, SiftedProgram, lane_ranks
 from ...solver.certificate import dual_gap
 from ...solver.units import usual_size
 from .exchanges import moved, ranked_moves
-from .flows import SplitFlows, sourced_flows, split_flows
+from .flows import SplitFlows, split_flows
 from .layout import SiteLayout
 from .relaxation import SiteDual, SitePrices
+from .sourcing import Sourcing
 
 import os
 LOG=os.environ.get("PLOG")
-_ASCENT = (0.3, 60), (0.1, 80), (0.03, 120), (0.01, 200)
-_DIVE_SMOOTHING, _DIVE_STEPS, _DIVE_ROUNDS = 0.1, 15, 15
+# Smoothing and steps: for the first bound, and for the one that follows the first plans.
+_FIRST_ASCENT, _LAST_ASCENT = ((0.3, 60), (0.1, 80), (0.03, 120), (0.01, 150)), ((0.003, 300), (0.001, 200))
+_DIVE_SMOOTHING, _DIVE_STEPS, _DIVE_ROUNDS, _DIVE_EVERY = 0.03, 25, 12, 4
 # The number of lanes on which the engine can branch to some purpose, and the rounds without a better plan
 # after which it does. Without a plan it always does.
 _LANES_TO_BRANCH_ON, _MOST_IDLE = 5_000, 2
 _MOVES_TRIED, _TABU_STEPS, _TENURE = 8, 12, 3
-_LANES_MORE, _SOURCING_SECONDS = 150, 0.15
+_MOST_DRAWS = 10
+_LANES_MORE, _ASSIGNING_STEPS, _SOURCING_SECONDS = 200, 200, 0.05
 
 
 class SiteOptimiser(Optimiser):
@@ -92,7 +95,7 @@ class SiteSearch:
         self.log('lp',lp.bound)
         if len(layout.opens):
             dual = SiteDual(layout, _usual_cost(layout, lp.values), lambda: self.finished)
-            root = self._ascend(dual, dual.prices_of(duals))
+            root = self._ascend(dual, dual.prices_of(duals), _FIRST_ASCENT)
             duals = dual.duals_of(root.prices, len(duals))
         idle, small = 0, len(layout.lanes) <= _LANES_TO_BRANCH_ON
         for turn in count():
@@ -100,15 +103,18 @@ class SiteSearch:
             if self.finished or (idle >= _MOST_IDLE and small) or (idle > 3 * _MOST_IDLE and self.values is None):
                 return
             if len(layout.opens):
-                self._tabu(self._dive(dual, root, duals, turn > 0), duals)
+                if turn == 1:
+                    root = self._ascend(dual, root.prices, _LAST_ASCENT)
+                start = self._drawn(root, duals) if turn % _DIVE_EVERY else None
+                self._tabu(start or self._dive(dual, root, duals, turn > 0), root, duals, _MOVES_TRIED + 2 * min(idle, 10))
             else:
                 self._flows(np.ones(plants, dtype=bool), duals)
             self._give_sources(idle)
             self.log('round',turn,self.cost,min((f.cost for f in self._known.values() if f),default=0),len(self._known),len(self._sourced))
             idle = 0 if self.cost < before else idle + 1
 
-    def _ascend(self, dual: SiteDual, prices: Floats) -> SitePrices:
-        for smoothing, steps in _ASCENT:
+    def _ascend(self, dual: SiteDual, prices: Floats, stages: tuple[tuple[float, int], ...]) -> SitePrices:
+        for smoothing, steps in stages:
             root = dual.ascend(prices, smoothing, steps)
             prices = root.prices
             self._raise_bound(root.bound if dual.is_bounded else None)
@@ -151,7 +157,16 @@ class SiteSearch:
             prices = dual.among(forced, allowed).ascend(prices.prices, _DIVE_SMOOTHING, _DIVE_STEPS)
         return self._flows(forced, duals)
 
-    def _tabu(self, flows: SplitFlows | None, usual: Floats) -> None:
+    def _drawn(self, root: SitePrices, duals: Floats) -> SplitFlows | None:
+        """About as many plants as the relaxation opens, each drawn with its share as its chance."""
+        for _ in range(_MOST_DRAWS):
+            order, opened = self._noise.permutation(len(root.share)), np.zeros(len(root.share), dtype=bool)
+            opened[order] = np.diff(np.floor(np.append(0, root.share[order]).cumsum() + self._noise.random())) > 0
+            if flows := self._flows(opened, duals):
+                return flows
+        return None
+
+    def _tabu(self, flows: SplitFlows | None, root: SitePrices, usual: Floats, tried: int) -> None:
         """Take the first move that pays, or the least bad of the most promising. A plant then stays a while."""
         free_from, least, idle = np.zeros(len(self._layout.opens) + 1), math.inf, 0
         for step in count():
@@ -160,10 +175,12 @@ class SiteSearch:
             if step == 0: self.log('dived',flows.cost,flows.opened.sum())
             least, idle = (flows.cost, 0) if flows.cost < least else (least, idle + 1)
             drops, adds = ranked_moves(self._layout, flows, usual)
-            free = (free_from[drops] <= step) & (free_from[adds] <= step)
+            # With a plant whose net cost is above the gap, no plan is better than the best.
+            hopeful = np.append(root.bound + root.net_cost < max(self.cost, flows.cost), True)
+            free = (free_from[drops] <= step) & (free_from[adds] <= step) & hopeful[adds]
             others = (moved(flows.opened, *move) for move in zip(drops[free], adds[free], strict=True))
             best = None
-            for opened in islice(filter(self._layout.admits, others), _MOVES_TRIED):
+            for opened in islice(filter(self._layout.admits, others), tried):
                 if (trial := self._flows(opened, flows.duals)) and (best is None or trial.cost < best.cost):
                     best = trial
                     if trial.cost < flows.cost:
@@ -174,7 +191,7 @@ class SiteSearch:
 
     def _give_sources(self, idle: int) -> None:
         """To the cheapest sets of plants first. The more rounds were idle, the harder each is tried again."""
-        search, effort = self._search, idle // 2
+        search, effort = self._search, min(idle // 3, 4)
         until = search.remaining * 0.7
         for flows in sorted(filter(None, self._known.values()), key=lambda one: one.cost) if self._layout.choices.any() else ():
             key = flows.opened.tobytes()
@@ -182,12 +199,14 @@ class SiteSearch:
                 return
             if self._sourced.get(key, -1) < effort:
                 self._sourced[key] = effort
-                aside = search.aside(min(_SOURCING_SECONDS * 3**effort / search.remaining, 1.0))
                 below = self.cost - 1e-6 * abs(self.cost) if self.values is not None else math.inf
-                values = sourced_flows(self._layout, flows, _LANES_MORE * 2**effort, below, aside)
+                sourcing = Sourcing(self._layout, flows, _LANES_MORE * 2**effort, below)
+                values = sourcing.by_tabu(_ASSIGNING_STEPS * 2**effort, self._noise, search)
+                if values is None and (effort or self.values is None) and search.remaining:
+                    values = sourcing.by_engine(search.aside(min(_SOURCING_SECONDS * 2**effort / search.remaining, 1.0)))
                 if values is not None:
                     self._offer(values)
-                    self.log('sourced',flows.cost,self.cost)
+                    self.log('sourced',flows.cost,self.cost,effort)
 
 
 def relaxed(layout: SiteLayout, hints: Hints, search: Search) -> tuple[Solution, Floats]:
