@@ -54,7 +54,9 @@ def _tables(
     )
     lanes = pd.MultiIndex.from_product([sites, customers], names=["Plant", "Market"]).to_frame(index=False)
     return {
-        "Settings": pd.DataFrame([("Model", "distribution"), *settings.items()], columns=["Setting", "Value"]),
+        "Settings": pd.DataFrame(
+            [("Model", "distribution"), *settings.items()], columns=["Setting", "Value"]
+        ),
         "Plants": pd.DataFrame({"Plant": sites, **plants}),
         "Markets": pd.DataFrame({"Market": customers, **markets}),
         "Outbound costs": lanes.assign(Cost=cost.ravel()),

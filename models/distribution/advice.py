@@ -34,7 +34,7 @@ ADVICE: list[UseLimits | Elsewhere] = [
     Elsewhere(
         _LANES,
         ("Fixed cost", "Fixed charge"),
-        "a lane has only a Cost for each unit. The column Fixed cost of Plants takes what an open plant costs.",
+        "a lane has only a Cost for each unit. Fixed cost in Plants takes what an open plant costs.",
     ),
     Elsewhere(
         ("Plants",),

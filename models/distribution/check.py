@@ -60,7 +60,11 @@ class _Replay:
     def __post_init__(self) -> None:
         self.conversion = self.inputs.settings["Conversion"]
         self.at_plants = self.plan.tables["Processing"]
-        flows = [self.inbound["Quantity"], self.outbound["Quantity"] / self.conversion, self.direct["Quantity"]]
+        flows = [
+            self.inbound["Quantity"],
+            self.outbound["Quantity"] / self.conversion,
+            self.direct["Quantity"],
+        ]
         # What is far below the usual flow is the solver's rounding, even where nothing else moves.
         self.small = 1e-3 * float(np.median(np.concatenate([*flows, [0.0]])))
         self.small_product = self.small * self.conversion
@@ -148,11 +152,15 @@ class _Replay:
             ("processed", processed, self.small),
             ("sent", _sums(self.outbound, plants), self.small_product),
         ):
-            audit.each_equal(amounts.mask(is_open, 0.0), 0, _of(f"What is {done} by the closed plant", plants), small)
+            audit.each_equal(
+                amounts.mask(is_open, 0.0), 0, _of(f"What is {done} by the closed plant", plants), small
+            )
         what = _of("What is processed by the open plant", plants)
         audit.each_between(processed, plants["Minimum"].where(is_open, -np.inf), np.inf, what, self.small)
         most = self.inputs.settings["Max open plants"]
-        audit.require(is_open.sum() <= most, f"{is_open.sum()} plants are open, and Max open plants is {most:g}")
+        audit.require(
+            is_open.sum() <= most, f"{is_open.sum()} plants are open, and Max open plants is {most:g}"
+        )
         return is_open
 
     def single_sources(self) -> None:
@@ -200,7 +208,9 @@ def _sums(lanes: pd.DataFrame, places: pd.DataFrame) -> pd.Series:
 def _lanes(inputs: Inputs, plan: Plan, name: str, audit: Audit) -> pd.DataFrame:
     costs = inputs[f"{name} costs"].rename(columns={"Cost": "Rate"})
     start, end = costs.columns[:2]
-    lanes = _result(inputs, plan, name).astype({start: object, end: object}).merge(costs, "left", on=[start, end])
+    lanes = (
+        _result(inputs, plan, name).astype({start: object, end: object}).merge(costs, "left", on=[start, end])
+    )
 
     def lane(row: int) -> str:
         return f"{lanes[start][row]} to {lanes[end][row]}"

@@ -14,7 +14,9 @@ from ..safety.factor import factor_place, safety_factor
 _EARLY = ("Early arrivals", "Early processing")
 
 
-@input_rule("Settings", "Origins", "Plants", "Inbound costs", *_EARLY, "Arrival history", "Processing history")
+@input_rule(
+    "Settings", "Origins", "Plants", "Inbound costs", *_EARLY, "Arrival history", "Processing history"
+)
 def factor_has_a_deviation_to_act_on(inputs: Inputs) -> Iterator[Problem]:
     if not safety_factor(inputs):
         return
@@ -49,7 +51,9 @@ def deviations_have_a_mean(inputs: Inputs) -> Iterator[Problem]:
 
 @input_rule("Origins", "Inbound costs", "Direct costs")
 def origins_have_lanes(inputs: Inputs) -> Iterator[Problem]:
-    if len(inputs["Origins"]) and not any(inputs[f"{one} costs"]["Cost"].count() for one in ("Inbound", "Direct")):
+    if len(inputs["Origins"]) and not any(
+        inputs[f"{one} costs"]["Cost"].count() for one in ("Inbound", "Direct")
+    ):
         yield Problem.warning(
             "Nothing can leave any origin, because no lane is open in Inbound costs or Direct costs. Give "
             "them a Cost, or delete the rows of Origins if the plants have all that they need.",

@@ -60,7 +60,12 @@ def test_a_published_value_is_the_aim_and_highs_stands_beside_it():
     trial = Trial("distribution", "mine", Path(), Aim(20, within=0.01, beside_highs=True), 1000)
     highs = measured("distribution", plan=1200, bound=900)
     row = judge(trial, measured("distribution", plan=1020, bound=950), highs)
-    assert (row["Against"], row["Worse by (%)"], row["HiGHS"], row["Verdict"]) == (1000, 2, 1200, "**missed**")
+    assert (row["Against"], row["Worse by (%)"], row["HiGHS"], row["Verdict"]) == (
+        1000,
+        2,
+        1200,
+        "**missed**",
+    )
     better = measured("distribution", plan=990, bound=950)
     assert judge(replace(trial, is_proved=False), better, highs)["Verdict"] == "met"
     with pytest.raises(RuntimeError, match="beats a bound"):
@@ -94,7 +99,9 @@ def test_a_generated_pharmacy_is_repeatable_and_fills_every_purchasing_table(tmp
 def test_generated_warehouses_have_the_capacity_ratio_and_medians_serve_themselves_for_nothing(tmp_path):
     sites.generate_warehouses(tmp_path / "warehouses", 8, 300, 1, 3)
     inputs = read_source(tmp_path / "warehouses").inputs
-    assert inputs["Plants"]["Capacity"].sum() / inputs["Markets"]["Demand"].sum() == pytest.approx(3, abs=0.01)
+    assert inputs["Plants"]["Capacity"].sum() / inputs["Markets"]["Demand"].sum() == pytest.approx(
+        3, abs=0.01
+    )
     assert (inputs["Plants"]["Fixed cost"] > 0).all()
     assert inputs["Outbound costs"]["Cost"].count() == 8 * 300
     sites.generate_medians(tmp_path / "medians", 20, 3, 1)

@@ -43,7 +43,8 @@ class _Draw(Random):
         self.is_small = size is None
         size = size or (self.choice([0, 0, 1, 2, 3]), self.randint(1, 4), self.randint(1, 5))
         self.origins, self.plants, self.markets = (
-            [f"{kind}{number + 1}" for number in range(count)] for kind, count in zip("OPM", size, strict=True)
+            [f"{kind}{number + 1}" for number in range(count)]
+            for kind, count in zip("OPM", size, strict=True)
         )
         self.share = self.choice([0.4, 0.7, 1]) if self.is_small else 1
         self.rules, self.rows = {}, {name: [] for name in _COLUMNS}
@@ -76,7 +77,9 @@ class _Draw(Random):
 
     def rate(self, high):
         is_rebate = self.has_rebates and self.random() < 0.3
-        return round(self.uniform(-2 * high, 0) if is_rebate else self.choice([0, 1, 1, 1]) * self.uniform(0, high), 2)
+        return round(
+            self.uniform(-2 * high, 0) if is_rebate else self.choice([0, 1, 1, 1]) * self.uniform(0, high), 2
+        )
 
     def room(self, rule, stock, high, chance=0.4):
         extra = self.cell(rule, 0, high, chance)
@@ -109,7 +112,7 @@ class _Draw(Random):
             self.end_rebates(self.rows["Plants"][-1])
 
     def end_rebates(self, plant):
-        """Bound what could pay without end: by the plant's Capacity, or else by all stores that it can fill."""
+        """Bound what could pay without end, by the plant's Capacity or by all stores that it can fill."""
         if self.random() < 0.5:
             plant[1] = round(self.need * self.uniform(1, 5))
             return

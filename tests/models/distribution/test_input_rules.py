@@ -35,7 +35,8 @@ def table(name, columns, *rows):
             "not in Origins",
         ),
         (
-            depots() | table("Arrival history", "Origin, Plant, Period, First half, Total", ("O", "Near", 1, 1, 2)),
+            depots()
+            | table("Arrival history", "Origin, Plant, Period, First half, Total", ("O", "Near", 1, 1, 2)),
             "error Arrival history!A2",
             "not in Origins",
         ),
@@ -49,12 +50,28 @@ def table(name, columns, *rows):
             "error Processing history!A2",
             "Without Origins",
         ),
-        (depots(far={"Processing_cost": -1}, Conversion=4), "error Plants!B3", "keeps lowers the total cost by 0.25"),
-        (depots(far={"Processing_cost": 1, "Product_holding_cost": -2}), "error Plants!C3", '"Far" makes and keeps'),
+        (
+            depots(far={"Processing_cost": -1}, Conversion=4),
+            "error Plants!B3",
+            "keeps lowers the total cost by 0.25",
+        ),
+        (
+            depots(far={"Processing_cost": 1, "Product_holding_cost": -2}),
+            "error Plants!C3",
+            '"Far" makes and keeps',
+        ),
         (depots(outbound=PAID_LANE), "error Outbound costs!C3", 'leaves at "M" lowers the total cost by 3'),
         (depots(market={"Holding_cost": -2}), "error Markets!C2", '"Near" makes and leaves at "M"'),
-        (depots(outbound=PAID_LANE) | limit("Outbound", "Plant=Near", maximum=5), "error Outbound costs!C3", "Far"),
-        (depots(outbound=PAID_LANE) | limit("Outbound", None, "Cost", maximum=5), "error Outbound costs!C3", "Far"),
+        (
+            depots(outbound=PAID_LANE) | limit("Outbound", "Plant=Near", maximum=5),
+            "error Outbound costs!C3",
+            "Far",
+        ),
+        (
+            depots(outbound=PAID_LANE) | limit("Outbound", None, "Cost", maximum=5),
+            "error Outbound costs!C3",
+            "Far",
+        ),
         (depots(far={"Raw_capacity": 5}), "warning Plants!B3", "Raw capacity has no effect"),
         (depots(far={"Raw_holding_cost": 5}), "warning Plants!B3", "Raw holding cost has no effect"),
         (depots(Safety_factor=2), "warning Settings!B2", "without Origins"),
@@ -83,7 +100,10 @@ def test_a_fault_names_its_cell(tables, start, words):
         (depots(outbound=PAID_LANE, market={"Capacity": 0}), -300),
         (depots(outbound=PAID_LANE, market={"Holding_cost": 3}), -300),
         (depots(outbound=PAID_LANE, far={"Fixed_cost": 1}) | limit("Processing", maximum=200), -599),
-        (depots(outbound=PAID_LANE, far={"Fixed_cost": 1}) | limit("Outbound", "Plant=Far", maximum=200), -599),
+        (
+            depots(outbound=PAID_LANE, far={"Fixed_cost": 1}) | limit("Outbound", "Plant=Far", maximum=200),
+            -599,
+        ),
         (depots(market={"Holding_cost": -2}) | limit("Outbound", None, "Cost", maximum=200), 0),
         (depots(far={"Processing_cost": -1, "Product_capacity": 50}), 50),
         (depots(far={"Processing_cost": 0.3, "Product_holding_cost": -0.1}, Conversion=3), 100),
@@ -96,7 +116,9 @@ def test_a_sound_input_has_no_problem(tables, cost):
     assert checked_plan(inputs_of("distribution", tables)).objective == pytest.approx(cost, abs=1e-6)
 
 
-@pytest.mark.parametrize("folder", sorted((ROOT / "tests/cases/distribution").iterdir()), ids=lambda one: one.name)
+@pytest.mark.parametrize(
+    "folder", sorted((ROOT / "tests/cases/distribution").iterdir()), ids=lambda one: one.name
+)
 def test_the_cases_have_no_problem(folder):
     assert read_source(folder).problems == []
 

@@ -32,14 +32,19 @@ def test_a_price_is_paid_on_what_is_shipped_and_is_no_part_of_a_lane_s_cost():
 def test_a_direct_lane_has_no_conversion():
     plan = plan_of(supplied({"Supply": 130}, 5, Conversion=0.5))
     assert plan.objective == pytest.approx(30 + 70 * 5)
-    assert (plan.tables["Origin stock"]["Shipped"][0], plan.tables["Market stock"]["Received"][0]) == (130, 100)
+    assert (plan.tables["Origin stock"]["Shipped"][0], plan.tables["Market stock"]["Received"][0]) == (
+        130,
+        100,
+    )
 
 
-@pytest.mark.parametrize(("fixed", "total", "is_open"), [(199, 299, [True, False]), (201, 300, [False, True])])
+@pytest.mark.parametrize(
+    ("fixed", "total", "is_open"), [(199, 299, ["yes", "no"]), (201, 300, ["no", "yes"])]
+)
 def test_a_plant_opens_where_its_fixed_cost_pays(fixed, total, is_open):
     plan = plan_of(depots(near={"Fixed_cost": fixed}))
     assert (plan.objective, plan.tables["Processing"]["Open"].tolist()) == (total, is_open)
-    assert (plan.figures["Fixed costs"], plan.figures["Open plants"]) == (fixed * is_open[0], 1)
+    assert (plan.figures["Fixed costs"], plan.figures["Open plants"]) == (fixed * (is_open[0] == "yes"), 1)
 
 
 def test_an_open_plant_processes_its_minimum_and_a_closed_one_nothing():
@@ -136,11 +141,11 @@ def test_a_plan_that_breaks_a_rule_is_refused(solved, checked, fault):
 @pytest.mark.parametrize(
     ("table", "column", "value", "fault"),
     [
-        ("Processing", "Open", False, "What is received by the closed plant Near is 60"),
-        ("Processing", "Open", False, "What is processed by the closed plant Near is 60"),
-        ("Processing", "Open", False, "What is sent by the closed plant Near is 60"),
+        ("Processing", "Open", "no", "What is received by the closed plant Near is 60"),
+        ("Processing", "Open", "no", "What is processed by the closed plant Near is 60"),
+        ("Processing", "Open", "no", "What is sent by the closed plant Near is 60"),
         ("Processing", "Open", None, "Open is not yes or no"),
-        ("Processing", "Open", True, "The figure Open plants is 1, but should be 2"),
+        ("Processing", "Open", "yes", "The figure Open plants is 1, but should be 2"),
         ("Direct", "Quantity", -1.0, "The quantity from O to M"),
         ("Market stock", "Received", 60.0, "What is received at M is 60, but should be 100"),
         ("Market stock", "Short", -5.0, "What is short at M is -5"),
