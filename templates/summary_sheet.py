@@ -205,6 +205,8 @@ def _add_figures(sheet: Sheet, objective: Number, declared: list[Number], result
             )
             note = replace(note, fill=theme.PANEL)
             sheet.heights[row] = max(28, sheet.heights[row])
+        elif number == 0:
+            label, shown, note = (replace(one, colour=theme.FAINT) for one in (label, shown, note))
         sheet.cells += [
             Cell(row, 1, figure.name, label),
             Cell(row, 2, "n/a" if result and value is None else value, shown),

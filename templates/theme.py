@@ -4,6 +4,7 @@ from .sheet import Style
 
 NAVY = "1F3864"
 GREY = "5F6B7A"
+FAINT = "98A2AE"
 RULE = "D9DEE5"
 PANEL = "F3F5F8"
 RED = "B3261E"

@@ -21,7 +21,9 @@ from .table_sheet import NOT_SOLVED, table_sheet
 def new_workbook(model: Model, inputs: Inputs | None, example: Example | None = None) -> list[Sheet]:
     """Without `inputs` the tables are blank. Result tables are there already, for formulas to refer to."""
     if inputs:
-        model = replace(model, results=[one for one in model.results if not one.needs or len(inputs[one.needs])])
+        model = replace(
+            model, results=[one for one in model.results if not one.needs or len(inputs[one.needs])]
+        )
     return [
         start_sheet(model, example),
         settings_sheet(model, inputs),

@@ -38,7 +38,9 @@ def _most_sent(inputs: Inputs, network: LaneNetwork) -> Floats:
     """By plant. One that cannot reach its Minimum stays closed."""
     plants, lanes = inputs["Plants"], network.inbound
     supply = totals(lanes.end, inputs["Origins"]["Supply"].to_numpy(dtype=float)[lanes.start], len(plants))
-    processed = np.minimum(plants["Capacity"], plants["Raw stock"] + supply if network.has_origins else np.inf)
+    processed = np.minimum(
+        plants["Capacity"], plants["Raw stock"] + supply if network.has_origins else np.inf
+    )
     sent = plants["Product stock"] + inputs.settings["Conversion"] * processed
     return np.where(plants["Minimum"] > _CLEARLY * processed, 0.0, sent)
 
@@ -70,7 +72,9 @@ def _of_all_places(inputs: Inputs, network: LaneNetwork) -> Iterator[str]:
     capacity, direct = plants["Capacity"].sum(), _direct_supply(inputs, network)
     # Raw material takes the way that yields more, as far as that way allows.
     processed = min(raw if conversion >= 1 else raw - direct, capacity)
-    available = plants["Product stock"].sum() + conversion * processed + (direct and min(direct, raw - processed))
+    available = (
+        plants["Product stock"].sum() + conversion * processed + (direct and min(direct, raw - processed))
+    )
     if missing > _CLEARLY * available:
         limit = "the Supply"
         if capacity < raw - direct:
@@ -103,6 +107,6 @@ def _of_decisions(inputs: Inputs, network: LaneNetwork) -> Iterator[str]:
     if count < len(sent) and missing > _CLEARLY * (available := sent[:count].sum() + direct):
         largest = "no plant" if not count else "the largest plant" if count == 1 else f"the {count:,} largest"
         yield (
-            f"Max open plants is {count:,}. The markets need {missing:,.10g} units beyond their stock, and with "
-            f"{largest} open they can get at most {available:,.10g}."
+            f"The markets need {missing:,.10g} units beyond their stock, and "
+            f"with {largest} open, as Max open plants allows, they can get at most {available:,.10g}."
         )

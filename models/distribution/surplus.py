@@ -46,14 +46,14 @@ def surplus_warnings(
     if saving > noise:
         amount = f"{saving:,.2f}" if saving >= 1 else f"{saving:.3g}"
         message = (
-            "Withdraw all supply forces goods into stores, where nothing needs them. With no, they would stay "
-            f"at their origins, which would save {'' if is_proved else 'at least '}{amount}."
+            "Withdraw all supply forces goods into stores, where nothing needs them. With no, they would "
+            f"stay at their origins, which would save {'' if is_proved else 'at least '}{amount}."
         )
     elif is_proved:
         return []
     else:
         message = (
-            "Withdraw all supply is yes, and the plan ends with goods in stores that nothing needs. There was "
-            "no time to work out what no would save."
+            "Withdraw all supply is yes, and the plan ends with goods in stores that nothing needs. There "
+            "was no time to work out what no would save."
         )
     return [Problem.warning(message, inputs.setting_place("Withdraw all supply"))]

@@ -238,8 +238,7 @@ RESULTS = [
             Number("Raw closing", "The raw stock when the period ends.", unit=_RAW),
             Number("Product closing", "The product stock when the period ends.", unit=_PRODUCT),
             Text(
-                "Open",
-                "yes if it receives, processes or sends anything, or pays a Fixed cost. Otherwise no."
+                "Open", "yes if it receives, processes or sends anything, or pays a Fixed cost. Otherwise no."
             ),
         ],
     ),

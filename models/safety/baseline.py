@@ -92,7 +92,7 @@ class WithBaseline(Generic[Data]):
 
 
 def _rough_price(inputs: Inputs, plan: Plan, gap: float) -> list[Problem]:
-    """With whole numbers each of the two plans is proved only to the Gap, which may swamp their difference."""
+    """With whole numbers both plans are proved only to the Gap, which may exceed their difference."""
     doubt, price = gap * abs(plan.objective), plan.figures["Price of safety"]
     if not price or doubt <= _ROUGH_SHARE * abs(price):
         return []
@@ -104,7 +104,7 @@ def _rough_price(inputs: Inputs, plan: Plan, gap: float) -> list[Problem]:
 
 
 def solved_aside(optimiser: Optimiser, search: Search, start: Solved | None) -> tuple[Floats | None, bool]:
-    """The best solution found, which is not reported, and whether it is proved. Raises as the optimiser does."""
+    """The best solution found, which is not reported, and whether it is proved. Raises Infeasible."""
     found: list[Callable[[], Floats | None]] = []
     first = None if start is None else start.values
     solution = optimiser.solve(search, lambda _, exact: found.append(exact), lambda bound: None, first)
@@ -113,7 +113,11 @@ def solved_aside(optimiser: Optimiser, search: Search, start: Solved | None) -> 
 
 
 def _baseline(
-    optimiser: Optimiser, compiled: Compiled, changes: list[tuple[Any, float]], search: Search, start: Solved | None = None
+    optimiser: Optimiser,
+    compiled: Compiled,
+    changes: list[tuple[Any, float]],
+    search: Search,
+    start: Solved | None = None,
 ) -> Solved | str:
     """Whatever happens here, the plan itself stands."""
     if not search.remaining:
