@@ -30,7 +30,7 @@ def climbed(
     steps: int,
     enough: Callable[[float], bool],
 ) -> Floats:
-    """Better prices, by L-BFGS. `function` gives a value and its slope, and `scale` each price's usual step."""
+    """Better prices, by L-BFGS. `function` gives a value and its slope, and `scale` each usual step."""
 
     def falling(point: Floats) -> tuple[float, Floats]:
         value, slope = function(prices + point * scale)

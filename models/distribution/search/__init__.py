@@ -17,10 +17,20 @@ _FEW_LANES = 400
 
 def optimiser(instance: Instance[LaneNetwork], compiled: Compiled, search: Search) -> Optimiser:
     network, hints = instance.data, instance.hints(compiled)
-    if not (hints and compiled.program.integer.any() and len(network.outbound.row) > _FEW_LANES and network.needed.any()):
+    if not (
+        hints
+        and compiled.program.integer.any()
+        and len(network.outbound.row) > _FEW_LANES
+        and network.needed.any()
+    ):
         return general_optimiser(instance, compiled, search)
     # SciPy's optimisers take a while to import.
     from .layout import SiteLayout
     from .steps import SiteOptimiser
 
-    return SiteOptimiser(SiteLayout.of(instance.inputs, network, compiled), search.options.solver, instance.formulation.tuning, hints)
+    return SiteOptimiser(
+        SiteLayout.of(instance.inputs, network, compiled),
+        search.options.solver,
+        instance.formulation.tuning,
+        hints,
+    )

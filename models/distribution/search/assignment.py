@@ -13,7 +13,13 @@ _RISE = 1.15
 
 
 def assigned(
-    cost: Floats, size: Floats, least: Floats, most: Floats, start: Positions, steps: int, noise: np.random.Generator
+    cost: Floats,
+    size: Floats,
+    least: Floats,
+    most: Floats,
+    start: Positions,
+    steps: int,
+    noise: np.random.Generator,
 ) -> Positions | None:
     """`cost` is by market and plant, and infinite without a lane. Each plant's load must be in its range."""
     markets, plants = cost.shape
@@ -39,7 +45,9 @@ def assigned(
         shifts = change + price * (leaving[:, None] + excess(load + size[:, None], slice(None)) - now)
         here, there = plant[one], plant[other]
         swaps = change[one, there] + change[other, here]
-        swaps += price * (excess(load[here] + shift, here) + excess(load[there] - shift, there) - now[here] - now[there])
+        swaps += price * (
+            excess(load[here] + shift, here) + excess(load[there] - shift, there) - now[here] - now[there]
+        )
         if swaps.min(initial=np.inf) < shifts.min():
             at = swaps.argmin()
             moves = [(one[at], there[at]), (other[at], here[at])]

@@ -21,8 +21,12 @@ def ranked_moves(layout: SiteLayout, flows: SplitFlows, usual_duals: Floats) -> 
     plant, market, by_lane = layout.plant[layout.lanes], layout.market, program.matrix[:, layout.lanes].T
     own, usual = flows.duals.copy(), usual_duals.copy()
     own[layout.split_demands] = usual[layout.split_demands] = 0.0
-    cost = (program.costs[layout.lanes] - np.where(opened[plant], by_lane @ own, by_lane @ usual)) * layout.needed[market]
-    fixed = np.where(opened, _net_fixed(layout, own, flows.all_values(layout)), _net_fixed(layout, usual, None))
+    cost = (
+        program.costs[layout.lanes] - np.where(opened[plant], by_lane @ own, by_lane @ usual)
+    ) * layout.needed[market]
+    fixed = np.where(
+        opened, _net_fixed(layout, own, flows.all_values(layout)), _net_fixed(layout, usual, None)
+    )
 
     open_ = np.flatnonzero(opened[plant])
     first, second = np.full((2, len(layout.needed)), 3 * np.abs(cost).max(initial=0.0))
@@ -36,7 +40,9 @@ def ranked_moves(layout: SiteLayout, flows: SplitFlows, usual_duals: Floats) -> 
     plant, market, cost = plant[closed], market[closed], cost[closed]
     adding = np.append(fixed - totals(plant, np.maximum(first[market] - cost, 0), plants), 0.0)
     dropping = np.append(totals(source, second - first, plants + 1)[:-1] - fixed, 0.0)
-    spared = sparse.coo_array((second[market] - np.maximum(cost, first[market]), (source[market], plant)), (plants + 1,) * 2)
+    spared = sparse.coo_array(
+        (second[market] - np.maximum(cost, first[market]), (source[market], plant)), (plants + 1,) * 2
+    )
     drops, adds = (np.append(np.flatnonzero(some), ABSENT) for some in (opened, ~opened))
     relief = np.zeros((len(drops), len(adds)))
     relief[:-1] = sparse.csr_array(spared)[drops[:-1]].toarray()[:, adds]

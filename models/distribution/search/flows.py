@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from ...core.arrays import Floats, Mask
-from ...core.rows import ABSENT
-from ...solver.engine import OutOfTime, SolverFailure, Tuning
-from ...solver.linear import Optimiser
-from ...solver.program import Infeasible
+from ...core.arrays import Floats, Mask, Positions
+from ...core.rows import totals
+from ...solver.engine import OutOfTime, SolverFailure
 from ...solver.search import Search
 from ...solver.sifting import Hints, SiftedProgram, cheapest_lanes, lane_ranks
 from .layout import SiteLayout
@@ -24,16 +20,18 @@ class SplitFlows:
 
     opened: Mask
     cost: float
-    columns: np.ndarray
+    columns: Positions
     values: Floats
     duals: Floats
 
     def all_values(self, layout: SiteLayout) -> Floats:
-        return np.bincount(self.columns, self.values, len(layout.plant))
+        return totals(self.columns, self.values, len(layout.plant))
 
 
-def split_flows(layout: SiteLayout, hints: Hints, opened: Mask, near: Floats, search: Search) -> SplitFlows | None:
-    """None where there are none. Lanes are tried in order of their cost at the duals `near`. Raises OutOfTime."""
+def split_flows(
+    layout: SiteLayout, hints: Hints, opened: Mask, near: Floats, search: Search
+) -> SplitFlows | None:
+    """None where there are none. Lanes are tried by their cost at the duals `near`. Raises OutOfTime."""
     free, values = layout.usable(opened)
     free &= ~layout.choices
     program, place = layout.split.only_columns(free, values), np.cumsum(free) - 1

@@ -16,10 +16,9 @@ from ...solver.program import Program
 from ..network import LaneNetwork
 
 
-
 @dataclass(frozen=True, eq=False)
 class SiteLayout:
-    """By column, `plant` is the one that must be open for it, or ABSENT. `opens` has a column for each, or none.
+    """By column, `plant` is the one that must be open for it, or ABSENT. `opens` are the plants' columns.
 
     By outbound lane: its column in `lanes`, its `market`, and its column in `source`, or ABSENT. By market:
     what is `needed`, its row in `demands` and its column in `stocks`. `sourcing` marks the rows of Single
@@ -47,7 +46,10 @@ class SiteLayout:
     def of(cls, inputs: Inputs, network: LaneNetwork, compiled: Compiled) -> SiteLayout:
         program, outbound = compiled.program, network.outbound
         plant, source = np.full(len(program.costs), ABSENT), np.full(len(outbound.row), ABSENT)
-        plant[compiled.positions("outbound")], plant[compiled.positions("inbound")] = outbound.start, network.inbound.end
+        plant[compiled.positions("outbound")], plant[compiled.positions("inbound")] = (
+            outbound.start,
+            network.inbound.end,
+        )
         plant[compiled.positions("processed")] = np.arange(len(compiled.spans["processed"]))
         source[list(compiled.model.source)] = compiled.positions("source")
         plant[source[source != ABSENT]] = outbound.start[source != ABSENT]
@@ -69,7 +71,9 @@ class SiteLayout:
             making=(plants["Processing cost"].to_numpy() + np.where(raw < np.inf, raw, 0.0)) / conversion,
             least_sent=conversion * plants["Minimum"].to_numpy(),
             most_sent=network.most.sent,
-            sourcing=np.isin(np.arange(len(program.row_lower)), sparse.csc_array(program.matrix)[:, choices].indices),
+            sourcing=np.isin(
+                np.arange(len(program.row_lower)), sparse.csc_array(program.matrix)[:, choices].indices
+            ),
             links=np.isin(np.arange(len(program.row_lower)), compiled.rows("lane_open")),
         )
 
@@ -101,13 +105,18 @@ class SiteLayout:
         others = self.program.upper > 0
         others[self.lanes] = others[self.stocks] = False
         has_others = abs(sparse.csr_array(self.program.matrix)[self.demands]) @ others > 0
-        return np.asarray(~has_others & (totals(self.market, 1.0 * (self.most > self.needed[self.market]), len(self.needed)) == 0))
+        return np.asarray(
+            ~has_others
+            & (totals(self.market, (self.most - self.needed[self.market]).clip(min=0), len(self.needed)) == 0)
+        )
 
     @cached_property
     def _counts(self) -> Program:
         """The rows on the plants alone, such as Max open plants."""
         is_open = np.isin(np.arange(len(self.plant)), self.opens)
-        return self.program.only_rows(abs(self.program.matrix) @ ~is_open == 0).only_columns(is_open, 0.0 * is_open)
+        return self.program.only_rows(abs(self.program.matrix) @ ~is_open == 0).only_columns(
+            is_open, np.zeros(len(is_open))
+        )
 
     def admits(self, opened: Mask) -> bool:
         counts, opened = self._counts, opened[: len(self.opens)]

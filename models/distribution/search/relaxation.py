@@ -13,7 +13,9 @@ from ...core.arrays import Floats, Mask
 from ...core.rows import ABSENT, totals
 from ...solver.program import Program
 from ...solver.propagation import implied_bounds
+from ...solver.sifting import lane_ranks
 from ...solver.smoothing import ROUNDING, climbed, positive_part
+from ...solver.units import usual_size
 from .layout import SiteLayout
 
 # The range over which a plant goes from closed to open, beside that of a lane.
@@ -24,7 +26,7 @@ _IDLE_WEIGHT, _PLANT_WEIGHT = 0.005, 0.3
 
 @dataclass(frozen=True, eq=False)
 class SitePrices:
-    """`prices` prove `bound`. By plant, `share` is how far it is open, and `net_cost` its cost less its earnings."""
+    """`prices` prove `bound`. By plant: the `share` that is open, and its cost less its earnings."""
 
     prices: Floats
     bound: float
@@ -35,7 +37,7 @@ class SitePrices:
 class SiteDual:
     """With some plants `forced` and only some `allowed`. A column's value is its share of its range.
 
-    `usual` is about what serving a unit of demand costs. Without `is_bounded`, the bounds do not count.
+    `usual` is a difference in the cost of a unit that matters. Without `is_bounded`, the bounds do not count.
     """
 
     def __init__(self, layout: SiteLayout, usual: float, stop: Callable[[], bool]) -> None:
@@ -99,7 +101,9 @@ class SiteDual:
         earned = totals(self._plant, earned, len(self.forced) + 1)
         net_cost = self._fixed - self._by_plant @ prices - earned[:-1]
         profit, opened = positive_part(-net_cost, smoothing, self._plant_width)
-        value = prices @ self._least - earned[-1] + np.where(self.forced, net_cost, -profit * self.allowed).sum()
+        value = (
+            prices @ self._least - earned[-1] + np.where(self.forced, net_cost, -profit * self.allowed).sum()
+        )
         opened = np.where(self.forced, 1.0, opened * self.allowed)
         return float(value) + self._offset, taken * np.append(opened, 1.0)[self._plant], opened, net_cost
 
@@ -125,6 +129,24 @@ def _with_surplus(layout: SiteLayout) -> tuple[Program, np.ndarray]:
         np.zeros(len(upper) + len(more), dtype=bool),
         program.offset,
     )
-    at = np.append(row, np.arange(len(markets))), np.append(len(upper) + np.arange(len(more)), layout.stocks[markets])
-    stocked = sparse.csr_array((np.repeat([1.0, -1.0], [len(more), len(markets)]), at), (len(markets), len(wider.costs)))
+    at = (
+        np.append(row, np.arange(len(markets))),
+        np.append(len(upper) + np.arange(len(more)), layout.stocks[markets]),
+    )
+    stocked = sparse.csr_array(
+        (np.repeat([1.0, -1.0], [len(more), len(markets)]), at), (len(markets), len(wider.costs))
+    )
     return wider.with_rows(stocked, -np.inf, 0.0), np.append(layout.plant, layout.plant[copies])
+
+
+def usual_cost(layout: SiteLayout, values: Floats) -> float:
+    """About how much the cost of a unit differs among a market's nearer plants in the split LP."""
+    costs, opened = layout.program.costs[layout.lanes], max(values[layout.opens].sum(), 2.0)
+    rank = lane_ranks(costs, layout.market)
+    near = np.flatnonzero(rank <= max(len(layout.opens) / opened, 1))
+    dearest, cheapest = np.full(len(layout.needed), -np.inf), np.full(len(layout.needed), np.inf)
+    np.maximum.at(dearest, layout.market[near], costs[near])
+    np.minimum.at(cheapest, layout.market[near], costs[near])
+    return usual_size(
+        dearest - cheapest, usual_size(layout.program.costs[layout.opens]) / layout.needed.sum()
+    )

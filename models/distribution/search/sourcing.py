@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ...core.arrays import Floats, Mask, Positions
+from ...core.arrays import Floats, Positions
 from ...core.rows import ABSENT, totals
 from ...solver.engine import SolverFailure, Tuning
 from ...solver.linear import Optimiser
@@ -44,19 +44,28 @@ class Sourcing:
         settled, lanes = lanes[choices[row] == 1], lanes[choices[row] > 1]
         if not len(lanes):
             return self._solved(settled, search)
-        plants, (markets, row) = np.flatnonzero(self._split.opened), np.unique(layout.market[lanes], return_inverse=True)
+        plants, (markets, row) = (
+            np.flatnonzero(self._split.opened),
+            np.unique(layout.market[lanes], return_inverse=True),
+        )
         columns = layout.lanes[lanes]
         unit_costs = layout.program.costs[columns] + layout.making[layout.plant[columns]]
         at = row, np.searchsorted(plants, layout.plant[columns])
         # A market that goes partly short is taken at what the split flows bring it.
         size = totals(row, self._flow[columns], len(markets))
-        cost, carried, lane = np.full((3, len(markets), len(plants)), np.array([np.inf, -1.0, 0.0])[:, None, None])
+        cost, carried, lane = np.full(
+            (3, len(markets), len(plants)), np.array([np.inf, -1.0, 0.0])[:, None, None]
+        )
         cost[at], carried[at], lane[at] = unit_costs * size[row], self._flow[columns], lanes
         others = self._flow[layout.lanes]
         others[lanes] = 0.0
         sent = totals(layout.plant[layout.lanes], others, len(self._split.opened))
-        least, most = ((side - sent)[plants] for side in (layout.least_sent * (1 - 1e-9), layout.most_sent * (1 + 1e-9)))
-        chosen = assigned(cost, size, least, most, carried.argmax(axis=1), steps, noise) if size.any() else None
+        least, most = (
+            (side - sent)[plants] for side in (layout.least_sent * (1 - 1e-9), layout.most_sent * (1 + 1e-9))
+        )
+        chosen = (
+            assigned(cost, size, least, most, carried.argmax(axis=1), steps, noise) if size.any() else None
+        )
         if chosen is None:
             return None
         picked = np.arange(len(markets)), chosen
@@ -81,15 +90,23 @@ class Sourcing:
         free[sources] = rows[layout.program.matrix[:, sources].indices] = False
         amounts[lanes], integer[lanes] = layout.needed[layout.market[whole]], True
         program, scale = replace(layout.program, integer=integer).only_columns(free, values), amounts[free]
-        idle = (np.diff(sparse.csr_array(program.matrix).indptr) == 0) & (program.row_lower <= 0) & (program.row_upper >= 0)
+        idle = (
+            (np.diff(sparse.csr_array(program.matrix).indptr) == 0)
+            & (program.row_lower <= 0)
+            & (program.row_upper >= 0)
+        )
         program = program.only_rows(rows & ~idle)
         upper = np.where(program.integer, np.minimum(program.upper / scale, 1.0), program.upper)
         program = replace(program, costs=program.costs * scale, matrix=program.matrix * scale, upper=upper)
         if self._below < np.inf:
-            program = program.with_rows(sparse.csr_array(program.costs[None]), -np.inf, self._below - program.offset)
+            program = program.with_rows(
+                sparse.csr_array(program.costs[None]), -np.inf, self._below - program.offset
+            )
         found: list[Callable[[], Floats | None]] = []
         try:
-            Optimiser(program, search.options.solver, _TUNING).solve(search, lambda _, exact: found.append(exact), lambda _: None)
+            Optimiser(program, search.options.solver, _TUNING).solve(
+                search, lambda _, exact: found.append(exact), lambda _: None
+            )
         except (Infeasible, SolverFailure):
             return None
         if not found or (exact := found[-1]()) is None:

@@ -155,7 +155,9 @@ class SmoothedDual:
                 reached = np.append(reached, self._stock_rows(transposed[1] @ shares, 1))
             return response.value, self._least - reached
 
-        prices = climbed(rising, prices, self._lowest, scale, steps, lambda value: value > enough or self._stop())
+        prices = climbed(
+            rising, prices, self._lowest, scale, steps, lambda value: value > enough or self._stop()
+        )
         smoothed = self.response(prices, smoothing)
         bound = self.response(prices, 0.0).value - ROUNDING * float(
             np.abs(prices) @ (np.abs(self._least) + 1)
