@@ -69,7 +69,7 @@ class PlantSets:
         return None if flows.opened[plant] else self._flows(moved(flows.opened, ABSENT, plant), flows.duals)
 
     def explored(self, flows: SplitFlows | None, tried: int, best_cost: float) -> Iterator[SplitFlows]:
-        """Each step takes the first move that pays, or the least bad of so many. A plant then stays a while."""
+        """A step takes the first move that pays, or the least bad of so many. A plant then stays a while."""
         free_from, least, idle, usual = np.zeros(len(self.root.share) + 1), math.inf, 0, self._duals
         for step in count():
             if flows is None or idle > _IDLE_STEPS:

@@ -31,6 +31,8 @@ _IDLE_BY_LANES, _IDLE_WITHOUT_PLAN = {1_500: 3, 5_000: 24}, 6
 _DIVE_EVERY, _MOVES_TRIED, _MOST_MOVES = 4, 8, 28
 # The effort on one set's sources, which doubles after so many idle rounds, at most so many times.
 _LANES_MORE, _ASSIGNING_STEPS, _ENGINE_SECONDS, _IDLE_TO_DOUBLE, _MOST_DOUBLINGS = 200, 200, 0.05, 3, 4
+# Where the best plan is so far above the split flows, a rule that the tabu search does not know is at work.
+_FAR = 0.05
 # The most of the time left that one step takes.
 _STEP_SHARE = 0.2
 
@@ -163,8 +165,8 @@ class SiteSearch:
         if self._bound > -math.inf:
             self._prove(min(self._bound, self.cost))
 
-    def _offer(self, values: Floats) -> None:
-        if (cost := self._layout.program.objective(values)) < self.cost:
+    def _offer(self, values: Floats | None) -> None:
+        if values is not None and (cost := self._layout.program.objective(values)) < self.cost:
             self.cost, self.values = cost, values
             self._found(cost, values.copy)
             self._raise_bound(self._bound)
@@ -196,13 +198,11 @@ class SiteSearch:
 
     def _source(self, flows: SplitFlows, effort: int) -> None:
         search, more = self._search, 2**effort
-        if self._efforts.get(key := flows.opened.tobytes(), -1) < effort:
-            self._efforts[key], sourcing = (
-                effort,
-                Sourcing(self._layout, flows, _LANES_MORE * more, self._below),
-            )
-            values = sourcing.by_tabu(_ASSIGNING_STEPS * more, self._noise, search.aside(_STEP_SHARE))
-            if values is None and (effort or self.values is None) and (left := search.remaining):
-                values = sourcing.by_engine(search.aside(min(_ENGINE_SECONDS * more / left, 1.0)))
-            if values is not None:
-                self._offer(values)
+        if self._efforts.get(key := flows.opened.tobytes(), -1) >= effort:
+            return
+        self._efforts[key], sourcing = effort, Sourcing(self._layout, flows, _LANES_MORE * more, self._below)
+        self._offer(sourcing.by_tabu(_ASSIGNING_STEPS * more, self._noise, search.aside(_STEP_SHARE)))
+        is_far = self.cost > flows.cost + _FAR * abs(flows.cost)
+        if (effort or is_far) and flows.cost < self._below and (left := search.remaining):
+            sourcing = Sourcing(self._layout, flows, _LANES_MORE * more, self._below)
+            self._offer(sourcing.by_engine(search.aside(min(_ENGINE_SECONDS * more / left, 1.0))))
