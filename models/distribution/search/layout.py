@@ -93,6 +93,7 @@ class SiteLayout:
     def split(self) -> Program:
         """The LP in which any market may have several sources."""
         program = self.program.only_rows(self.kept).with_fixed(self.choices, np.zeros(len(self.plant)))
+        program.upper[self.lanes] = np.minimum(program.upper[self.lanes], self.most)
         return replace(program, matrix=sparse.csc_array(program.matrix), integer=program.integer & False)
 
     @cached_property

@@ -89,7 +89,12 @@ class Sourcing:
         amounts, integer = np.ones(len(free)), layout.program.integer.copy()
         free[sources] = rows[layout.program.matrix[:, sources].indices] = False
         amounts[lanes], integer[lanes] = layout.needed[layout.market[whole]], True
-        program, scale = replace(layout.program, integer=integer).only_columns(free, values), amounts[free]
+        program, scale = (
+            replace(
+                layout.program, integer=integer, upper=np.where(layout.choices, 1.0, layout.split.upper)
+            ).only_columns(free, values),
+            amounts[free],
+        )
         idle = (
             (np.diff(sparse.csr_array(program.matrix).indptr) == 0)
             & (program.row_lower <= 0)
