@@ -15,6 +15,7 @@ from ..models.limits.tables import LIMITS_USED
 from . import theme
 from .measure import wrapped_height
 from .page import NOTE_ROW, STATUS_ROW
+from .table_sheet import is_due
 from .sheet import Cell, Sheet, Style, Validation
 
 LIMITS_WIDTHS = {"Name": 24.0, "Where": 44.0, "For each": 20.0}
@@ -27,12 +28,13 @@ _ANY_VALUE = "X"
 
 def add_guide(sheet: Sheet, model: Model, inputs: Inputs | None) -> None:
     """Once the table and its checks are on the sheet."""
+    first = next(one for one in model.limitable if is_due(model.table(one.table), inputs))
     alike: dict[str, list[str]] = {}
     for one in model.limitable:
         alike.setdefault(listed(one.keys), []).append(one.table)
     keys = "; ".join(f"{names} in {listed(tables)}" for names, tables in alike.items())
     text = (
-        f"{_example(model, model.limitable[0], inputs)}\n"
+        f"{_example(model, first, inputs)}\n"
         f"Keys for Where and For each: {keys}. Put ; between several.\n"
         f"This table is optional: it may stay empty. After a solve, {LIMITS_USED.name} shows each total."
     )

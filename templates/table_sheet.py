@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..models.core.columns import Column, Number, Text
 from ..models.core.declaration import Table
+from ..models.core.inputs import Inputs
 from . import theme
 from .grids import GridColumn, cell_values, grid_column, header_text, matrix_columns, place_table
 from .number_formats import result_format
@@ -80,3 +81,8 @@ def result_columns(table: Table, frame: pd.DataFrame | None) -> list[GridColumn]
 def _inferred(header: str, values: list[Value]) -> Column:
     types = set(map(type, values)) - {type(None)}
     return Number(header) if not types or types & {int, float} else Text(header)
+
+
+def is_due(result: Table, inputs: Inputs | None) -> bool:
+    """Whether the input table that it needs has rows. In a blank workbook any table may get some."""
+    return not (inputs and result.needs) or len(inputs[result.needs]) > 0

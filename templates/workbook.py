@@ -15,21 +15,18 @@ from .settings_sheet import settings_sheet
 from .sheet import Sheet
 from .start_sheet import start_sheet
 from .summary_sheet import unsolved_summary
-from .table_sheet import NOT_SOLVED, table_sheet
+from .table_sheet import NOT_SOLVED, is_due, table_sheet
 
 
 def new_workbook(model: Model, inputs: Inputs | None, example: Example | None = None) -> list[Sheet]:
     """Without `inputs` the tables are blank. Result tables are there already, for formulas to refer to."""
-    if inputs:
-        model = replace(
-            model, results=[one for one in model.results if not one.needs or len(inputs[one.needs])]
-        )
+    shown = replace(model, results=[one for one in model.results if is_due(one, inputs)])
     return [
-        start_sheet(model, example),
+        start_sheet(shown, example),
         settings_sheet(model, inputs),
         *(input_sheet(model, table, inputs) for table in later_last(model.all_inputs)),
         unsolved_summary(model),
-        *(table_sheet(table, None) for table in model.all_results if not table.optional),
+        *(table_sheet(table, None) for table in shown.all_results if not table.optional),
         problems_sheet(None),
         chart_data_sheet(NOT_SOLVED),
     ]
