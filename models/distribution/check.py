@@ -29,25 +29,25 @@ def check(inputs: Inputs, plan: Plan) -> list[str]:
     if audit.faults:
         return audit.faults
 
-    replay = _Replay(inputs, plan, audit, inbound, outbound, direct)
+    rules = _PlaceRules(inputs, plan, audit, inbound, outbound, direct)
     costs = {
         "Inbound transport": inbound["Cost"].sum(),
         "Outbound transport": outbound["Cost"].sum(),
         "Direct transport": direct["Cost"].sum(),
-        **replay.origins(),
-        **replay.plants(),
-        **replay.raw_stores(),
-        **replay.markets(),
+        **rules.origins(),
+        **rules.plants(),
+        **rules.raw_stores(),
+        **rules.markets(),
     }
-    is_open = replay.open_plants()
-    replay.single_sources()
+    is_open = rules.open_plants()
+    rules.single_sources()
     costs["Fixed costs"] = inputs["Plants"]["Fixed cost"][is_open].sum()
     audit.totals(plan, sum(costs.values()), costs | {"Open plants": is_open.sum()})
     return audit.faults
 
 
 @dataclass
-class _Replay:
+class _PlaceRules:
     """The rules of each kind of place. A method that gives a dict gives that part's costs, by figure."""
 
     inputs: Inputs
