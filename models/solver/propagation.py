@@ -9,10 +9,12 @@ from scipy import sparse
 
 from ..core.arrays import Floats, Mask
 from .program import Program
+from .units import usual_units
 
 _PASSES = 6
 # Each implied bound is eased by this share of the terms behind it, so that rounding cuts nothing off.
 _EASED = 1e-12
+_NEGLIGIBLE = 1e-6
 
 
 def capping_rows(program: Program) -> Mask:
@@ -48,7 +50,7 @@ def implied_bounds(program: Program) -> tuple[Floats, Floats]:
         for sign, limit in ((1, program.row_upper), (-1, -program.row_lower)):
             signed = sign * weight
             others, size = _least_of_others(row, signed * np.where(signed > 0, lower[column], upper[column]))
-            with np.errstate(invalid="ignore"):
+            with np.errstate(invalid="ignore", divide="ignore"):
                 reach = (limit[row] - others + _EASED * (size + np.abs(limit[row]))) / signed
             np.fmin.at(upper, column[signed > 0], reach[signed > 0])
             np.fmax.at(lower, column[signed < 0], reach[signed < 0])
@@ -86,6 +88,10 @@ def with_tight_big_ms(program: Program) -> Program:
     with np.errstate(invalid="ignore"):
         # Eased by far less than the integer tolerance: GLPK aborts if it branches on what is all but whole.
         needed = np.maximum(np.bincount(row, most)[row] - limit, 0.0) * (1 + _EASED)
+    if (switches & (2 * needed < -signed)).any():
+        # An M that is only the easing of a bound of 0 spoils GLPK's scaling, and it then finds no plan.
+        usual = program.units_by_position(usual_units(program))[len(program.costs) :][row]
+        needed = np.where((needed > 0) & (needed < _NEGLIGIBLE * usual), usual, needed)
     # A small gain is not worth a coefficient that is no longer round.
     loose = switches & (2 * needed < -signed)
     entries.data[loose] = -(sign[row] * needed)[loose]

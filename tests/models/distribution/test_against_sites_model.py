@@ -46,3 +46,9 @@ def test_a_random_network_has_the_same_optimum_and_price_of_safety(seed):
 @pytest.mark.parametrize("size", [(0, 5, 12), (3, 5, 10)])
 def test_so_has_a_larger_one_with_every_rule(size):
     assert assert_agrees(sites(1, size))
+
+
+def test_limits_that_leave_the_other_plants_exactly_nothing_allow_a_plan():
+    tables = sites(305)
+    assert tables["Limits"]["Maximum"][0] == tables["Limits"]["Minimum"][1]
+    assert assert_agrees(tables)
