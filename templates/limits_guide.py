@@ -15,8 +15,8 @@ from ..models.limits.tables import LIMITS_USED
 from . import theme
 from .measure import wrapped_height
 from .page import NOTE_ROW, STATUS_ROW
-from .table_sheet import is_due
 from .sheet import Cell, Sheet, Style, Validation
+from .table_sheet import is_due
 
 LIMITS_WIDTHS = {"Name": 24.0, "Where": 44.0, "For each": 20.0}
 

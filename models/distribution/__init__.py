@@ -20,8 +20,8 @@ _OWN = Model(
     name="distribution",
     title="Distribution through plants",
     decides=(
-        "How much raw material each origin sends to each plant, what each plant processes and which markets "
-        "it serves, at the least cost and without a raw store overflowing halfway through the period."
+        "Which plants or depots to open, what each origin sends them, and which markets each serves, at the "
+        "least cost. A plain transportation problem needs only Plants, Markets and Outbound costs."
     ),
     source=SOURCE,
     objective=tables.OBJECTIVE,

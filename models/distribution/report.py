@@ -44,7 +44,11 @@ def report(inputs: Inputs, network: LaneNetwork, flows: Solved, other: Solved | 
         None if baseline is None else difference(objective, sum(_costs(inputs, network, baseline).values()))
     )
     found = {**costs, "Price of safety": price, "Open plants": float(is_open.sum())}
-    charts = [cost_chart(costs), *use_charts(inputs, network, flows, is_open), *flow_charts(inputs, tables)]
+    charts = [
+        cost_chart(costs),
+        *use_charts(inputs, network, flows, is_open),
+        *flow_charts(inputs, tables, is_open if network.chooses_plants else None),
+    ]
     figures = {figure.name: found[figure.name] for figure in FIGURES}
     return Plan(objective, tables, figures, charts, baseline_problems(other), notes)
 

@@ -135,10 +135,27 @@ def best_with_decisions(inputs, first, plan):
         )
         for week, variable in model.ships.items():
             variable.fix(int(week in weeks or free[week - 1]))
+    if inputs.model.name == "distribution":
+        _fix_sites(model, first, plan)
     program = Compiled(model).program
     if (program.lower > program.upper).any():
         return None
     return open_engine(program, "highs").solve_lp(60).objective
+
+
+def _fix_sites(model, first, plan):
+    plants, instance = first["Plants"], model.instance
+    free = (plants["Fixed cost"] == 0) & (plants["Minimum"] == 0)
+    free &= first.settings["Max open plants"] >= len(plants)
+    for plant, variable in model.open.items():
+        variable.fix(int(free[plant] or plan.tables["Processing"]["Open"][plant] == "yes"))
+    for lanes, chosen in (
+        (instance.data.outbound, model.source),
+        (instance.data.direct, model.direct_source),
+    ):
+        ends = lanes.ends(instance.inputs).to_numpy().tolist()
+        for lane, variable in chosen.items():
+            variable.fix(int(ends[lane] in plan.tables[lanes.kind].iloc[:, :2].to_numpy().tolist()))
 
 
 def _fixed_routes(inputs, first, plan):
