@@ -22,8 +22,16 @@ def with_column(tables, table, heading, number=60):
     return tables | {table: [[*header, heading], *([*row, number] for row in rows)]}
 
 
+def rows_with(name, table):
+    """The default example, with a row in that table."""
+    tables = example_rows(name)
+    if table == "Direct costs":
+        tables[table] = [["Origin", "Market", "Cost"], [tables["Origins"][1][0], tables["Markets"][1][0], 9]]
+    return tables
+
+
 def message_for(name, table, heading):
-    tables = with_column(example_rows(name), table, heading)
+    tables = with_column(rows_with(name, table), table, heading)
     (problem,) = (one for one in read_rows(tables).problems if f'"{heading}"' in one.message)
     return problem.message
 
@@ -52,7 +60,7 @@ def followed(message, tables, table, number):
 def test_every_advised_row_is_one_that_limits_takes(name, table, result, column):
     is_money = isinstance(find_model(name).table(result).column(column), Money)
     message = message_for(name, table, "Budget" if is_money else "Quota")
-    tables = followed(message, example_rows(name), table, 60)
+    tables = followed(message, rows_with(name, table), table, 60)
     limits = read_rows(tables).inputs["Limits"]
     assert [result, column, 60] in limits[["Table", "Column", "Maximum"]].to_numpy().tolist()
 

@@ -2,7 +2,9 @@
 
 import pytest
 
+from planbook.models.distribution import MODEL
 from planbook.models.solver.program import Infeasible
+from planbook.templates.workbook import new_workbook
 from tests.models.analysis.answers import repaired, repairs_of, search_or_none, sensitivity
 from tests.models.analysis.test_sensitivity_ranges import assert_every_row
 from tests.models.distribution.depots import depots, supplied
@@ -123,3 +125,10 @@ def test_the_diagram_draws_a_direct_lane_past_the_plants():
     series = {one.name: one for one in plan_of(supplied(direct=0.5)).charts[-1].series}
     assert (series["Direct"].x[0], series["Direct"].x[2]) == (series["Origins"].x[0], series["Markets"].x[0])
     assert "100" in series["Direct"].labels
+
+
+@pytest.mark.parametrize(("tables", "has_origins"), [(None, True), (supplied(), True), (depots(), False)])
+def test_a_new_workbook_has_the_origins_results_unless_its_input_has_none(tables, has_origins):
+    names = {sheet.name for sheet in new_workbook(MODEL, tables and read(tables))}
+    assert {"Origins", "Outbound"} <= names
+    assert {name in names for name in ("Inbound", "Origin stock", "Coefficients")} == {has_origins}

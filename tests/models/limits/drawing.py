@@ -31,12 +31,17 @@ def with_rows(inputs, *rows):
     return inputs_of(inputs.model.name, limited(as_frames(inputs), *rows))
 
 
+def limitable_in(inputs, plan):
+    return [one for one in inputs.model.limitable if one.table in plan.tables]
+
+
 def random_limits(name, seed):
     """Inputs with one to three limits, and those as dicts in which Where and For each are not yet text."""
     (inputs, search), random = feasible(name, seed), np.random.default_rng(seed)
     possible, limits = PAPERS[name](inputs).result_rows, []
+    tables = limitable_in(inputs, search.plan)
     for _ in range(random.integers(1, 4)):
-        table = inputs.model.limitable[random.integers(len(inputs.model.limitable))]
+        table = tables[random.integers(len(tables))]
         planned = search.plan.tables[table.table]
         rows = planned.to_dict("records") if random.random() < 0.5 else []
         if not (rows := rows or possible[table.table]):

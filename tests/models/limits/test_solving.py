@@ -12,7 +12,7 @@ from planbook.models.scenarios.compare import compare_reading
 from planbook.models.scenarios.comparison import comparison_frame
 from tests.models.analysis.answers import DRAWS, repaired, repairs_of, search_or_none
 from tests.models.analysis.test_sensitivity_ranges import assert_every_row
-from tests.models.limits.drawing import PAPERS, limited, nearest_bound, random_limits, with_rows
+from tests.models.limits.drawing import PAPERS, limitable_in, limited, nearest_bound, random_limits, with_rows
 from tests.models.perishables.networks import small
 from tests.models.safety.peer import checked_plan, result_of
 from tests.models.scenarios.what_if import read, wine
@@ -69,9 +69,9 @@ def test_the_check_refuses_a_total_on_either_side_of_its_limit(name):
         (inputs, plan)
         for inputs in map(DRAWS[name], range(100))
         if (plan := checked_plan(inputs))
-        and all(len(plan.tables[one.table]) for one in inputs.model.limitable)
+        and all(len(plan.tables[one.table]) for one in limitable_in(inputs, plan))
     )
-    for table in inputs.model.limitable:
+    for table in limitable_in(inputs, plan):
         for column in table.columns:
             amounts, key = plan.tables[table.table], table.keys[0]
             total, largest = amounts[column].sum(), amounts.groupby(key)[column].sum().max()
