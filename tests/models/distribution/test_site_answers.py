@@ -45,11 +45,11 @@ SMALL = {"Capacity": 60}
     [
         (depots(SMALL, SMALL, max_open_plants=1), "the largest plant open.* 60", ("Max open plants", 2)),
         (depots(max_open_plants=0), "no plant open", ("Max open plants", 1)),
-        (depots(SMALL, SMALL, {"Single source": True}), '"M" is Single source.* 60', ("Capacity", 100)),
+        (depots(SMALL, SMALL, {"Single source": True}), '"M" is Single source.* 60', ("Single source", 0)),
         (
             depots({"Minimum": 110, "Product capacity": 0}, {"Capacity": 0}, {"Capacity": 0}),
             "^$",
-            ("Minimum", 100),
+            ("Product capacity", 10),
         ),
     ],
 )
