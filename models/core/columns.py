@@ -26,7 +26,8 @@ class Column:
     """A name, a sentence of help, and what an empty cell or a missing column means.
 
     A default of None means "not given". `empty` words the default for people, where its value does not.
-    `since` is the Format in which the name arrived. Sources of an earlier Format get the default.
+    `since` is the Format in which the name arrived. Sources of an earlier Format get the default. Before
+    `optional_since` there is no default, and an empty cell is an error.
 
     A key that `may_be_left_out` needs no cells while the source has only one name for it. It is marked in
     one table, and the Model marks it in the others. In the table that lists such names, a required value may
@@ -44,6 +45,7 @@ class Column:
     unit: str = ""
     symbol: str = ""
     since: int = 1
+    optional_since: int = 1
     may_be_left_out: bool = False
     if_unnamed: str = ""
     starts_as: object = None

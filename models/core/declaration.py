@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from .advice import Elsewhere, UseLimits
-from .columns import Choice, Column, Entry, Label, Number, Period, Text, Whole
+from .columns import REQUIRED, Choice, Column, Entry, Label, Number, Period, Text, Whole
 from .names import file_name
 from .problem import Problem
 
@@ -23,6 +23,7 @@ def _require_defaults(columns: Sequence[Column], since: int) -> None:
 
 def _as_of(columns: Sequence[Column], version: int) -> list[Column]:
     later = {column.name for column in columns if column.since > version}
+    columns = [replace(one, default=REQUIRED) if one.optional_since > version else one for one in columns]
     return [
         replace(column, not_above=None)
         if isinstance(column, Number) and column.not_above in later
@@ -43,7 +44,10 @@ class Table:
     and a `matrix` result adds its own after them.
 
     Where periods are numbered, the plan ends with the last in any table that `sets_horizon`, and no other
-    table may go beyond it. `since` is the Format in which the table arrived.
+    table may go beyond it. If those are all optional and empty, there is one period. `since` is the Format in which the table arrived.
+
+    Where an input says what it means `without_rows`, rows whose cells are all empty do not mean that, and so
+    are kept. Before `optional_since` it had to be there, and no rows meant only that.
 
     A table of lots `adds_up`: it may have a row for each batch, and a model gets their sum for each key. It
     needs a FirstPeriod among the model's settings.
@@ -61,6 +65,8 @@ class Table:
     sets_horizon: bool = False
     adds_up: bool = False
     since: int = 1
+    optional_since: int = 1
+    without_rows: str = ""
 
     def __post_init__(self) -> None:
         if self.main and self.main not in [one.name for one in self.values if one.since <= self.since]:
@@ -117,7 +123,10 @@ class Table:
 
     def as_of(self, version: int) -> Table:
         """The table with the columns that it had in that Format."""
-        if all(column.since <= version for column in self.columns):
+        if self.optional_since > version:
+            earlier = replace(self, optional=False, may_be_empty=True, optional_since=1, without_rows="")
+            return earlier.as_of(version)
+        if all(max(column.since, column.optional_since) <= version for column in self.columns):
             return self
         kept = _as_of(self.columns, version)
         keys = sum(key.since <= version for key in self.keys)
@@ -255,7 +264,7 @@ def _marked(table: Table, optional: set[str]) -> Table:
         return replace(key, may_be_left_out=True, help=f"{key.help} {_MAY_BE_LEFT_OUT}".strip())
 
     keys = [mark(key) for key in table.keys]
-    return table if table is PERIODS or keys == list(table.keys) else replace(table, keys=keys)
+    return table if table.name == PERIODS.name or keys == list(table.keys) else replace(table, keys=keys)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,7 @@ MOST_ROWS = 200_000
 _MOST_HINTS = 20
 
 
-@input_rule("Demand", "Demand history")
+@input_rule("Demand", "Demand history", "Forecast")
 def demand_and_history_match(inputs: Inputs) -> Iterator[Problem]:
     demand, history = inputs["Demand"], inputs["Demand history"].drop_duplicates(["Product", "Zone"])
     sold, seen = (
@@ -29,8 +29,9 @@ def demand_and_history_match(inputs: Inputs) -> Iterator[Problem]:
                 "row for it.",
                 inputs.place("Demand history", row, "Zone"),
             )
+    forecast = set(zip(inputs["Forecast"]["Product"], inputs["Forecast"]["Zone"], strict=True))
     for row, product, zone in demand.loc[demand["Demand"].isna(), ["Product", "Zone"]].itertuples():
-        if (product, zone) not in seen:
+        if (product, zone) not in seen and (product, zone) not in forecast:
             yield Problem.error(
                 f'Demand is empty, and Demand history has no "{product}" in {called("Zone", zone)}. '
                 "Fill in either.",
@@ -110,6 +111,5 @@ RULES = [
     demand_and_history_match,
     lanes_lead_to_known_zones,
     factor_has_a_deviation_to_act_on,
-    profit_has_a_limit,
     model_is_not_too_large,
 ]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ..core.columns import NO_LIMIT, Choice, Label, Money, Number, Period, YesNo
 from ..core.declaration import PERIODS, Limitable, Table
+from ..core.inputs import Inputs
 from ..safety.factor import FACTOR_SETTINGS
 
 SETTINGS = [
@@ -63,6 +64,7 @@ INPUTS = [
                 default=NO_LIMIT,
                 at_least=0,
                 unit="raw units",
+                optional_since=2,
             )
         ],
         main="Raw supply",
@@ -78,6 +80,7 @@ INPUTS = [
                 default=0.0,
                 at_least=0,
                 unit="raw units",
+                optional_since=2,
             ),
             Number(
                 "Minimum",
@@ -108,7 +111,6 @@ INPUTS = [
                 "In each period the plant makes none of the product, or at least this much.",
                 default=0.0,
                 at_least=0,
-                not_above="Maximum",
                 unit="units",
                 since=2,
             ),
@@ -162,7 +164,7 @@ INPUTS = [
             ),
             Number(
                 "Committed",
-                "The least that is sold in each period when Meet all demand is no, up to that period's Demand.",
+                "The least that is sold in each period when Meet all demand is no, up to its Demand.",
                 default=0.0,
                 at_least=0,
                 unit="units",
@@ -181,7 +183,6 @@ INPUTS = [
                 "The least stock at the end of the last period.",
                 default=0.0,
                 at_least=0,
-                not_above="Storage capacity",
                 unit="units",
                 since=2,
             ),
@@ -202,7 +203,9 @@ INPUTS = [
             )
         ],
         main="Cost",
-        may_be_empty=True,
+        optional=True,
+        optional_since=2,
+        without_rows="every plant can serve every zone for nothing",
         matrix=True,
     ),
     Table(
@@ -254,7 +257,7 @@ INPUTS = [
         "Forecast",
         "The periods in which demand or price differs from the usual. Each product and zone needs a row in "
         "Demand.",
-        keys=[_PRODUCT, _ZONE, _PERIOD],
+        keys=[_PRODUCT, replace(_ZONE, refers_to="Demand"), _PERIOD],
         values=[
             Number(
                 "Demand",
@@ -288,8 +291,8 @@ INPUTS = [
     ),
     Table(
         "Availability",
-        "The periods in which a plant has more or less of a resource than usual. Each resource and plant needs "
-        "a row in Resources.",
+        "The periods in which a plant has more or less of a resource than usual. Each resource and plant "
+        "needs a row in Resources.",
         keys=[_RESOURCE, _PLANT, _PERIOD],
         values=[
             Number(
@@ -308,6 +311,12 @@ INPUTS = [
         since=2,
     ),
 ]
+
+
+def lanes_are_free(inputs: Inputs) -> bool:
+    """In Format 1, Transport costs without rows closes every lane."""
+    return inputs["Transport costs"].empty and inputs.format != 1
+
 
 _THE_PRODUCT, _THE_PLANT = Label("Product", "The product."), Label("Plant", "The plant.")
 _THE_ZONE = Label("Zone", "The zone.")

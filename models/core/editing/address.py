@@ -76,6 +76,12 @@ def locate(inputs: Inputs, address: Address) -> Target:
     rows = np.flatnonzero(_matching(frame, wanted))
     # Only its main value can open a closed lane.
     fills_blanks = column.name == table.main or (column in table.values and is_by_period(table))
+    if (
+        table.without_rows
+        and frame.empty
+        and inputs.model.as_of(inputs.format).table(table.name).without_rows
+    ):
+        raise Mistake("Where", f"{table.name} has no rows, so {table.without_rows}. Fill it in to change it.")
     blanks = _blanks(inputs, table, wanted, len(rows)) if fills_blanks else pd.DataFrame()
     if not len(rows) and blanks.empty:
         fault = f"No row of {table.name} has {quoted(address.where)}."
@@ -162,13 +168,13 @@ def _names(inputs: Inputs, declared: Sequence[Table] | Sequence[Column]) -> list
 
 
 def _table(inputs: Inputs, typed: str) -> Table:
-    if name_key(typed) == name_key(PERIODS.name) and PERIODS in inputs.model.all_inputs:
+    if name_key(typed) == name_key(PERIODS.name) and PERIODS.name in inputs.tables:
         raise Mistake(
             "Table",
             "Periods only names the periods, and cannot be changed here. To change one period's values, "
             "name their table, and put Period=… under Where.",
         )
-    tables = [table for table in inputs.model.all_inputs if table not in (PERIODS, SCENARIOS)]
+    tables = [table for table in inputs.model.all_inputs if table.name not in (PERIODS.name, SCENARIOS.name)]
     return _named(inputs, typed.removesuffix(".csv"), [SETTINGS, *tables], "Table", "There is no input table")
 
 

@@ -77,8 +77,9 @@ class Editor:
             target.rows,
             edit.change == "set" and _is_empty(edit.value) and self._may_close(target),
         )
-        if closing:
-            self._take_rows(table, np.setdiff1d(np.arange(len(self.inputs[table.name])), rows))
+        kept = np.setdiff1d(np.arange(len(self.inputs[table.name])), rows) if closing else rows
+        if closing and (len(kept) or not table.without_rows):
+            self._take_rows(table, kept)
             return target
         if not target.blanks.empty:
             if edit.change != "set" and not is_by_period(table):

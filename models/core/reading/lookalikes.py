@@ -152,7 +152,7 @@ def _held(sheet: RawSheet, candidates: Sequence[Table], model: Model, keys: Keys
 
 def _is_header(sheet: RawSheet, table: Table, names: set[str], width: int) -> bool:
     keys = [key.name for key in table.keys]
-    if table is PERIODS:
+    if table.name == PERIODS.name:
         return bool(names) and width == 1
     if table.matrix and names == set(keys[:-1]) and width > len(names):
         return len(names) > 1 or _shares_a_word(sheet, table)

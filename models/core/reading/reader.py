@@ -119,10 +119,10 @@ def _read(source: Source, sheet: SettingsSheet, latest: Model) -> Reading:
     mistakes = source.faults[SCENARIOS.name].take_errors()
     tables.setdefault(SCENARIOS.name, empty_frame(SCENARIOS))
 
-    periods = _periods(model, tables, keys)
     for table in latest.inputs:
         if adviser.is_later(table.since):
             tables[table.name] = empty_frame(table)
+    periods = _periods(latest, tables, keys)
     tables = {one.name: completed(one, tables[one.name]) for one in latest.all_inputs if one.name in tables}
     left_out = {block.table.name: block.left_out for block in blocks if block.left_out}
     inputs = Inputs(latest, settings, tables, periods or (), origins, sheet.format, left_out)
@@ -187,8 +187,9 @@ def _reading_order(model: Model) -> list[Table]:
 def _periods(model: Model, tables: dict[str, pd.DataFrame], keys: Keys) -> tuple[PeriodLabel, ...] | None:
     if keys.periods is None or keys.periods:
         return None if keys.periods is None else tuple(keys.periods)
-    largest = 0
-    for table in (table for table in model.all_inputs if table.sets_horizon):
+    setters = [table for table in model.all_inputs if table.sets_horizon]
+    largest = int(bool(setters) and all(table.optional for table in setters))
+    for table in setters:
         if table.name not in tables:
             return None
         for name in period_columns(table):

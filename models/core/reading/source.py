@@ -97,7 +97,7 @@ class Source:
     def is_name(self, model: Model, keys: Keys, owner: Table, key: Column, word: str) -> bool:
         """Whether other tables have a word as a name, as of a supplier called Total, outside their totals."""
         if not isinstance(key, Label) or keys.is_checked(key):
-            return owner is not PERIODS and keys.knows(owner, key, word)
+            return owner.name != PERIODS.name and keys.knows(owner, key, word)
         return any(
             identity(word) in self._names_with_total(table, column)
             for table in model.all_inputs

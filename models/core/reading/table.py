@@ -110,13 +110,16 @@ class Block:
         rows, source, spread = self.rows, np.arange(len(self.rows)), {}
         if header.across:
             filled = np.isin(cells.columns, self.across) & np.isin(cells.rows, rows)
-            rows, columns = cells.rows[filled], cells.columns[filled]
+            rows, columns, codes = cells.rows[filled], cells.columns[filled], cells.codes[filled]
+            if self.table.without_rows and self.across and not len(rows):
+                rows, columns = self.rows, np.full_like(self.rows, self.across[0])
+                codes = np.zeros_like(rows)
             source = self.rows.searchsorted(rows)
             headings = np.array([header.others[at] for at in self.across], dtype=np.int32)
             headings = headings[np.searchsorted(self.across, columns)]
             spread = {
                 header.across.name: (headings, np.full_like(rows, header.row), columns),
-                self.table.main: (cells.codes[filled], rows, columns),
+                self.table.main: (codes, rows, columns),
             }
         fields = []
         for column in self.table.columns:
