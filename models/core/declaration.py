@@ -44,7 +44,8 @@ class Table:
     and a `matrix` result adds its own after them.
 
     Where periods are numbered, the plan ends with the last in any table that `sets_horizon`, and no other
-    table may go beyond it. If those are all optional and empty, there is one period. `since` is the Format in which the table arrived.
+    table may go beyond it. If those are all optional and empty, there is one period. `since` is the Format
+    in which the table arrived.
 
     Where an input says what it means `without_rows`, rows whose cells are all empty do not mean that, and so
     are kept. Before `optional_since` it had to be there, and no rows meant only that.

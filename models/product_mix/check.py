@@ -79,7 +79,7 @@ def _column(table: pd.DataFrame, name: str) -> Floats:
 
 def _in_periods(inputs: Inputs, usual: Floats, keys: pd.DataFrame, table: str, column: str) -> Floats:
     """Each row's usual value, except where that table has a filled cell for the period."""
-    values, filled = np.tile(usual.reshape(-1, 1), len(inputs.periods)), inputs[table].dropna(subset=column)
+    values, filled = usual.reshape(-1, 1).repeat(len(inputs.periods), 1), inputs[table].dropna(subset=column)
     values[_rows(keys, filled, list(keys)), filled["Period"].to_numpy() - 1] = filled[column]
     return values
 
@@ -91,12 +91,16 @@ def _name(keys: pd.DataFrame, row: int) -> str:
 def _by_period(inputs: Inputs, what: str, keys: pd.DataFrame) -> Callable[[int], str]:
     def named(cell: int) -> str:
         row, period = divmod(cell, len(inputs.periods))
-        return f"{what} {_name(keys, row)}" + f" in period {inputs.periods[period]}" * (len(inputs.periods) > 1)
+        return f"{what} {_name(keys, row)}" + f" in period {inputs.periods[period]}" * (
+            len(inputs.periods) > 1
+        )
 
     return named
 
 
-def _listing(inputs: Inputs, plan: Plan, name: str, keys: pd.DataFrame, source: str, audit: Audit) -> _Listing:
+def _listing(
+    inputs: Inputs, plan: Plan, name: str, keys: pd.DataFrame, source: str, audit: Audit
+) -> _Listing:
     declared = [column.name for column in inputs.model.table(name).columns]
     table, count = plan.tables.get(name, pd.DataFrame(columns=declared)), len(inputs.periods)
     rows, periods = _rows(keys, table, list(keys)), _periods(inputs, table)
@@ -131,7 +135,9 @@ def _delivered(listing: _Listing, deliveries: pd.DataFrame) -> tuple[Floats, Flo
     return sums, 1e-3 * usual.to_numpy()[:, None]
 
 
-def _check_output(inputs: Inputs, output: _Listing, deliveries: pd.DataFrame, audit: Audit) -> dict[str, float]:
+def _check_output(
+    inputs: Inputs, output: _Listing, deliveries: pd.DataFrame, audit: Audit
+) -> dict[str, float]:
     """The figures of production and setups."""
     production, made, what = inputs["Production"], output["Quantity"], output.of("The output of")
     delivered, small = _delivered(output, deliveries)
@@ -221,7 +227,8 @@ def _check_cover(inputs: Inputs, cover: _Listing, deliveries: pd.DataFrame, audi
     share = float(settings["Meet all demand"]) if settings["Stock value"] is None else settings["Stock value"]
     from_stock = float(share * price @ stock[:, -1])
     return {
-        "Revenue": float((_in_periods(inputs, price, cover.keys, "Forecast", "Price") * sold).sum()) + from_stock,
+        "Revenue": float((_in_periods(inputs, price, cover.keys, "Forecast", "Price") * sold).sum())
+        + from_stock,
         "Revenue from stock": from_stock,
         "Holding": float((_column(zones, "Holding cost") * stock).sum()),
         "Unmet demand": float((mean - sold)[np.isfinite(mean)].sum()),

@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from math import inf
 
-from ..core.inputs import Inputs, input_rule, not_all_zero
-from ..core.names import called
+from ..core.declaration import FORMAT, LIMITS
+from ..core.inputs import Inputs, input_rule
+from ..core.names import called, listed, quoted, suggestion
 from ..core.problem import Problem
 from ..safety.factor import factor_is_given_once, factor_place, safety_factor
+from .no_effect import MOST_HINTS, NO_EFFECT_RULES
+from .tables import INPUTS, lanes_are_free
 
 MOST_LANES = 1_000_000
 MOST_ROWS = 200_000
-_MOST_HINTS = 20
 
 
 @input_rule("Demand", "Demand history", "Forecast")
@@ -32,9 +34,14 @@ def demand_and_history_match(inputs: Inputs) -> Iterator[Problem]:
     forecast = set(zip(inputs["Forecast"]["Product"], inputs["Forecast"]["Zone"], strict=True))
     for row, product, zone in demand.loc[demand["Demand"].isna(), ["Product", "Zone"]].itertuples():
         if (product, zone) not in seen and (product, zone) not in forecast:
+            lacking = f'"{product}" in {called("Zone", zone)}'
+            fault = f"Demand history has no {lacking}. Fill in either."
+            if inputs.format != 1:
+                fault = f"neither Demand history nor Forecast has {lacking}. Fill in one of the three."
+            if inputs.settings["Meet all demand"] is False:
+                fault += " If any amount can be sold, type unlimited."
             yield Problem.error(
-                f'Demand is empty, and Demand history has no "{product}" in {called("Zone", zone)}. '
-                "Fill in either.",
+                f"Demand is empty, and {fault}",
                 inputs.place("Demand", row, "Demand"),
             )
 
@@ -43,7 +50,7 @@ def demand_and_history_match(inputs: Inputs) -> Iterator[Problem]:
 def lanes_lead_to_known_zones(inputs: Inputs) -> Iterator[Problem]:
     known, zones = inputs["Demand"]["Zone"].unique(), inputs["Transport costs"].dropna(subset="Cost")["Zone"]
     for number, (row, zone) in enumerate(zones[~zones.isin(known)].drop_duplicates().items()):
-        close = get_close_matches(zone, known, n=1) if number < _MOST_HINTS else []
+        close = get_close_matches(zone, known, n=1) if number < MOST_HINTS else []
         hint = f' Did you mean "{close[0]}"?' if close else ""
         yield Problem.warning(
             f'"{zone}" is not in Demand, so its lanes are closed.{hint}',
@@ -51,12 +58,84 @@ def lanes_lead_to_known_zones(inputs: Inputs) -> Iterator[Problem]:
         )
 
 
-@input_rule("Settings", "Products", "Demand", "Demand history")
+@input_rule("Demand", "Forecast")
+def forecast_has_rows_in_demand(inputs: Inputs) -> Iterator[Problem]:
+    yield from _without_usual_row(inputs, "Forecast", "Demand", "Product", "Zone")
+
+
+@input_rule("Resources", "Availability")
+def availability_has_rows_in_resources(inputs: Inputs) -> Iterator[Problem]:
+    yield from _without_usual_row(inputs, "Availability", "Resources", "Resource", "Plant")
+
+
+def _without_usual_row(inputs: Inputs, table: str, usual: str, thing: str, where: str) -> Iterator[Problem]:
+    rows = inputs[usual]
+    known, names = set(zip(rows[thing], rows[where], strict=True)), dict.fromkeys(rows[thing])
+    pairs = inputs[table][[thing, where]].drop_duplicates().itertuples()
+    for number, (row, name, place) in enumerate(one for one in pairs if one[1:] not in known):
+        way_out = "Add one there, or delete this row."
+        if name not in names and number < MOST_HINTS:
+            way_out = suggestion(name, names, way_out)
+        yield Problem.error(
+            f"{usual} has no row for {quoted(name)}{f' in {quoted(place)}' if place else ''}. {way_out}",
+            inputs.place(table, row, where if name in names else thing),
+        )
+
+
+@input_rule("Settings", "Demand", "Forecast")
+def unlimited_demand_need_not_be_met(inputs: Inputs) -> Iterator[Problem]:
+    for table in ("Demand", "Forecast") if inputs.settings["Meet all demand"] else ():
+        for row in inputs[table].index[inputs[table]["Demand"] == inf]:
+            way_out = "set Meet all demand to no"
+            if inputs.format == 1:
+                way_out = f"upgrade these tables to Format {FORMAT} and {way_out}"
+            yield Problem.error(
+                f"An unlimited Demand cannot all be met. Give a number, or {way_out} in Settings.",
+                inputs.place(table, row, "Demand"),
+            )
+
+
+@input_rule("Settings")
+def a_margin_needs_all_demand_met(inputs: Inputs) -> Iterator[Problem]:
+    for name in ("Safety factor", "Service level"):
+        if inputs.settings[name] and not inputs.settings["Meet all demand"]:
+            yield Problem.error(
+                f"A {name} keeps a margin above a Demand that is met, and Meet all demand is no. Empty this "
+                "cell, or set Meet all demand to yes.",
+                inputs.setting_place(name),
+            )
+
+
+@input_rule("Transport costs", "Plants", "Demand")
+def transport_costs_say_what_is_meant(inputs: Inputs) -> Iterator[Problem]:
+    """A failed export leaves a header without rows, or rows without costs."""
+    costs, place = inputs["Transport costs"], inputs.place("Transport costs")
+    if not lanes_are_free(inputs):
+        if not costs["Cost"].count():
+            free = "delete all its rows" if inputs.format != 1 else "type 0 for each"
+            yield Problem.warning(
+                f"Transport costs has no Cost, so every lane is closed. Fill them in, or {free} if transport "
+                "is free.",
+                place,
+            )
+    elif "Transport costs" in inputs.origins and (
+        any(inputs["Plants"]["Plant"]) or any(inputs["Demand"]["Zone"])
+    ):
+        yield Problem.warning(
+            "Transport costs has no rows, so every plant can serve every zone for nothing. If that is meant, "
+            "delete its sheet or file.",
+            place,
+        )
+
+
+@input_rule("Settings", "Products", "Demand", "Demand history", "Forecast", "Periods")
 def factor_has_a_deviation_to_act_on(inputs: Inputs) -> Iterator[Problem]:
-    if safety_factor(inputs) and inputs.settings["Demand law"] == "normal":
+    settings = inputs.settings
+    if safety_factor(inputs) and settings["Demand law"] == "normal" and settings["Meet all demand"]:
         from .market import read_demand
 
-        if not read_demand(inputs).deviation.any():
+        fits = len(inputs["Demand"]) * len(inputs.periods) <= MOST_ROWS
+        if fits and not read_demand(inputs).deviation.any():
             yield Problem.warning(
                 "This changes nothing, because there is no deviation for it to act on. Give a Deviation in "
                 "Demand, or a history of two periods or more.",
@@ -64,52 +143,50 @@ def factor_has_a_deviation_to_act_on(inputs: Inputs) -> Iterator[Problem]:
             )
 
 
-@input_rule("Settings", "Products", "Production", "Demand", "Demand history", "Transport costs")
-def profit_has_a_limit(inputs: Inputs) -> Iterator[Problem]:
-    production, demand = inputs["Production"], inputs["Demand"]
-    free = ((production["Raw per unit"] == 0) & (production["Maximum"] == inf)).to_numpy()
-    if not free.any():
-        return
-    from .market import read_demand, read_lanes
-
-    lanes = read_lanes(inputs)
-    earned = inputs.settings["Stock value"] * read_demand(inputs).price[lanes.need]
-    spent = (
-        demand["Holding cost"].to_numpy()[lanes.need] + production["Cost"].to_numpy()[lanes.line] + lanes.cost
-    )
-    roomy = demand["Storage capacity"].to_numpy()[lanes.need] == inf
-    for row in sorted(set(lanes.line[free[lanes.line] & roomy & (earned > spent * (1 + 1e-12))].tolist())):
-        yield Problem.error(
-            "Profit has no limit: this product needs no raw material, and earns more in stock than it costs. "
-            "Give it a Raw per unit, a Maximum, or a Storage capacity in each zone.",
-            inputs.place("Production", row, "Raw per unit"),
-        )
-
-
-@input_rule("Production", "Demand", "Transport costs")
+@input_rule("Production", "Demand", "Transport costs", "Resources", "Periods")
 def model_is_not_too_large(inputs: Inputs) -> Iterator[Problem]:
+    yield from _size_problems(inputs)
+
+
+def _size_problems(inputs: Inputs) -> Iterator[Problem]:
+    periods, is_free = len(inputs.periods), lanes_are_free(inputs)
+    lanes = inputs["Transport costs"]["Cost"].count()
+    if is_free:
+        made, sold = (inputs[table]["Product"].value_counts() for table in ("Production", "Demand"))
+        lanes = int((made * sold).sum())
+    tables = ["Demand", "Production", *["Resources"] * bool(len(inputs["Resources"]))]
     for table, count, most, what in (
-        ("Transport costs", inputs["Transport costs"]["Cost"].count(), MOST_LANES, "lanes"),
-        (
-            "Demand",
-            len(inputs["Demand"]) + len(inputs["Production"]),
-            MOST_ROWS,
-            "rows of Demand and Production",
-        ),
+        ("Demand" if is_free else "Transport costs", lanes, MOST_LANES, "lanes"),
+        ("Demand", sum(len(inputs[one]) for one in tables), MOST_ROWS, f"rows of {listed(tables)}"),
     ):
-        if count > most:
+        if count * periods > most:
+            size = f"{count:,} {what}" + f" × {periods:,} periods" * (periods > 1)
             yield Problem.error(
-                f"The model is too large: it has {count:,} {what}, and the limit is {most:,}. Plan fewer "
-                "products or zones at a time.",
+                f"The model is too large: it has {size}, and the limit is {most:,}. Plan fewer "
+                f"{'periods, ' * (periods > 1)}products or zones at a time.",
                 inputs.place(table),
             )
 
 
+@input_rule("Settings", *(table.name for table in INPUTS), LIMITS)
+def profit_has_a_limit(inputs: Inputs) -> Iterator[Problem]:
+    if (inputs["Production"]["Maximum"] == inf).any() and not any(_size_problems(inputs)):
+        from .unlimited import unlimited_profits
+
+        yield from unlimited_profits(inputs)
+
+
 RULES = [
-    not_all_zero("Demand", "Demand"),
     factor_is_given_once,
+    a_margin_needs_all_demand_met,
     demand_and_history_match,
+    unlimited_demand_need_not_be_met,
+    forecast_has_rows_in_demand,
+    availability_has_rows_in_resources,
     lanes_lead_to_known_zones,
+    transport_costs_say_what_is_meant,
     factor_has_a_deviation_to_act_on,
+    profit_has_a_limit,
     model_is_not_too_large,
+    *NO_EFFECT_RULES,
 ]

@@ -1,4 +1,4 @@
-"""The production plan as its rules are worded, one variable for each, and small seeded inputs with every rule."""
+"""The production plan as its rules are worded, and small seeded inputs with every rule."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 
 from planbook.models.core.inputs import Inputs
 
-# The most that any line makes in a period. It is far above any amount in the small cases, and is not
+# The most that any line makes in a period. It is far above any amount in the generated cases, and is not
 # derived from the input, so that it cannot share a mistake with the product's big Ms.
 MOST_OUTPUT = 20_000
 
@@ -30,7 +30,10 @@ def _first(*values: float | None) -> float:
 def plan_model(inputs: Inputs, most_output: float = MOST_OUTPUT) -> pyo.ConcreteModel:
     """Where profit has no limit, its optimum grows with `most_output`."""
     periods = range(1, len(inputs.periods) + 1)
-    lines, needs = _keyed(inputs, "Production", "Product", "Plant"), _keyed(inputs, "Demand", "Product", "Zone")
+    lines, needs = (
+        _keyed(inputs, "Production", "Product", "Plant"),
+        _keyed(inputs, "Demand", "Product", "Zone"),
+    )
     costs = _keyed(inputs, "Transport costs", "Product", "Plant", "Zone")
     lanes = {
         (product, plant, zone): costs.get((product, plant, zone), {}).get("Cost", np.nan) if costs else 0.0
@@ -88,14 +91,17 @@ def _between(model: pyo.ConcreteModel, least: float, amount: Any, most: float) -
 
 def _state_plants(model: pyo.ConcreteModel, inputs: Inputs, lines: dict[Any, Any], periods: range) -> None:
     for (plant, supply), t in combinations(inputs["Plants"].itertuples(index=False), periods):
-        raw = sum(line["Raw per unit"] * model.made[*key, t] for key, line in lines.items() if key[1] == plant)
+        raw = sum(
+            line["Raw per unit"] * model.made[*key, t] for key, line in lines.items() if key[1] == plant
+        )
         if supply < inf:
             _between(model, supply if inputs.settings["Use all raw material"] else 0, raw, supply)
     usage = _keyed(inputs, "Usage", "Product", "Resource")
     special = _keyed(inputs, "Availability", "Resource", "Plant", "Period")
     for (resource, plant, usual), t in combinations(inputs["Resources"].itertuples(index=False), periods):
         used = sum(
-            use["Per unit"] * model.made[product, plant, t] + use["Per setup"] * model.makes[product, plant, t]
+            use["Per unit"] * model.made[product, plant, t]
+            + use["Per setup"] * model.makes[product, plant, t]
             for (product, other), use in usage.items()
             if other == resource and (product, plant) in lines
         )
@@ -172,10 +178,10 @@ def random_plan(seed: int) -> dict[str, Any]:
         [f"{kind}{n}" for n in range(dice.pick(*counts))]
         for kind, counts in (("A", (1, 2, 3)), ("P", (1, 2)), ("Z", (1, 2)), ("R", (0, 1, 1, 2)))
     )
-    periods, meets = range(1, dice.pick(1, 2, 3, 4) + 1), dice.chance(0.4)
+    periods, meets = range(1, dice.pick(1, 2, 3, 4) + 1), dice.chance(0.3)
     settings = {
         "Meet all demand": "yes" if meets else "no",
-        "Use all raw material": dice.pick("yes", "no", "no"),
+        "Use all raw material": dice.pick("yes", "no", "no", "no"),
         "Stock value": dice.pick(None, None, 0, 0.3, 0.8),
         "Demand law": dice.pick("normal", "normal", "poisson"),
     } | (dice.pick({}, {"Safety factor": 1.2}, {"Service level": 0.9}) if meets else {})
@@ -189,13 +195,17 @@ def random_plan(seed: int) -> dict[str, Any]:
         ]
 
     def demand() -> dict[str, Any]:
-        return {"Demand": "unlimited" if not meets and dice.chance(0.2) else dice.pick(0, *[dice.number(5, 90)] * 5)}
+        return {
+            "Demand": "unlimited"
+            if not meets and dice.chance(0.2)
+            else dice.pick(0, *[dice.number(5, 90)] * 5)
+        }
 
     def line() -> dict[str, Any]:
         return {"Cost": dice.number(-1, 18)} | dice.cells(
             Raw_per_unit=(0.5, 3, 0.9),
             Minimum=(1, 25, 0.2),
-            Maximum=(30, 300, 0.4),
+            Maximum=(70, 300, 0.4),
             Setup_cost=(10, 500, 0.7),
             Minimum_run=(10, 220, 0.5),
             Batch_size=dice.pick((0.5, 9, 0.5), (10, 130, 0.5)),
@@ -204,7 +214,7 @@ def random_plan(seed: int) -> dict[str, Any]:
     def need() -> dict[str, Any]:
         return demand() | dice.cells(
             Deviation=(0, 12, 0.7),
-            Storage_capacity=(20, 250, 0.7),
+            Storage_capacity=(45, 250, 0.7),
             Holding_cost=(-0.4, 4, 0.8),
             Committed=(5, 70, 0.5 * (not meets)),
             Opening_stock=(5, 120, 0.5),
@@ -215,7 +225,7 @@ def random_plan(seed: int) -> dict[str, Any]:
         return (demand() if dice.chance(0.8) else {}) | dice.cells(Deviation=(0, 30, 0.7), Price=(2, 45, 0.6))
 
     def available() -> dict[str, Any]:
-        return {"Available": dice.pick("unlimited", dice.number(0, 60), *[dice.number(80, 600)] * 8)}
+        return {"Available": dice.pick("unlimited", dice.number(0, 60), *[dice.number(120, 700)] * 10)}
 
     def usage() -> dict[str, Any]:
         return dice.cells(Per_unit=(0.2, 2, 0.9), Per_setup=(3, 70, 0.6))
@@ -237,7 +247,9 @@ def random_plan(seed: int) -> dict[str, Any]:
     for row in tables["Demand"]:
         keys = {"Product": [row["Product"]], "Zone": [row["Zone"]]}
         if dice.chance(0.15):
-            tables["Demand history"] += rows(0.7, lambda: {"Demand": dice.number(20, 60)}, **keys, Period="abc")
+            tables["Demand history"] += rows(
+                0.7, lambda: {"Demand": dice.number(20, 60)}, **keys, Period="abc"
+            )
             row["Demand"] = dice.pick(None, row["Demand"])
         if dice.chance(0.6):
             tables["Forecast"] += rows(0.7, special, **keys, Period=periods[::-1])
@@ -249,7 +261,9 @@ def random_plan(seed: int) -> dict[str, Any]:
     sold_in = sorted({row["Zone"] for row in tables["Demand"]})
     names = {"Product": products, "Plant": plants, "Zone": sold_in, "Period": periods}
     tables["Limits"] = [_random_limit(dice, f"L{at}", names) for at in range(dice.pick(0, 0, 1, 2))]
-    return {"Settings": settings} | {name: pd.DataFrame(one, dtype=object) for name, one in tables.items() if one}
+    return {"Settings": settings} | {
+        name: pd.DataFrame(one, dtype=object) for name, one in tables.items() if one
+    }
 
 
 def _random_limit(dice: _Dice, name: str, names: dict[str, Any]) -> dict[str, Any]:
