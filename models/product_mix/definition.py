@@ -2,11 +2,14 @@
 
 from ..analysis.definition import LinearDefinition
 from ..analysis.wording import CAPACITY, DEMAND, RULE, STOCK, SUPPLY, Remedy, Wording
+from ..core.arrays import Positions
+from ..core.rows import ABSENT
 from ..limits.model import limited
 from ..safety.baseline import WithBaseline
 from ..solver.formulation import Formulation
 from .hints import hints
-from .market import read_market
+from .market import Market, read_market
+from .mix import setups_in_use
 from .model import amounts, build, without_coefficients
 from .reasons import why_infeasible
 from .report import report
@@ -41,8 +44,65 @@ WORDINGS = [
         "Deviation",
         less=Remedy(DEMAND, "{Product} in {Zone} has a Deviation of {value}" + _COVERED),
     ),
+    Wording(
+        "Forecast",
+        "Demand",
+        less=Remedy(DEMAND, "{Zone} asks for {value} of {Product} in period {Period}" + _COVERED),
+    ),
+    Wording(
+        "Forecast",
+        "Deviation",
+        less=Remedy(DEMAND, "{Product} in {Zone} has a Deviation of {value} in period {Period}" + _COVERED),
+    ),
+    Wording(
+        "Demand",
+        "Committed",
+        less=Remedy(DEMAND, "{Zone} is promised {value} of {Product} in each period" + _COVERED),
+    ),
+    Wording(
+        "Demand",
+        "Closing stock",
+        less=Remedy(STOCK, "{Zone} must end with {value} of {Product}, but can end with only {needed}."),
+    ),
+    Wording(
+        "Demand",
+        "Opening stock",
+        more=Remedy(DEMAND, "{Zone} starts with {value} of {Product}, but would need {needed}."),
+        less=Remedy(DEMAND, "{Zone} starts with {value} of {Product}, but has room for only {needed}."),
+    ),
+    Wording(
+        "Production",
+        "Minimum run",
+        less=Remedy(
+            RULE, "{Plant} makes at least {value} of {Product} in a run, but only {needed} would fit."
+        ),
+    ),
+    Wording(
+        "Resources",
+        "Available",
+        more=Remedy(CAPACITY, "{Plant} has {value} of {Resource}, but would need {needed}."),
+    ),
+    Wording(
+        "Availability",
+        "Available",
+        more=Remedy(
+            CAPACITY, "{Plant} has {value} of {Resource} in period {Period}, but would need {needed}."
+        ),
+    ),
     Wording("Settings", "Safety factor", less=Remedy(STOCK, "The Safety factor is {value}" + _COVERED)),
 ]
+
+
+def _decisions(market: Market) -> str:
+    kinds = ("the setups", market.has_setup), ("the numbers of batches", market.has_batches)
+    return " and ".join(name for name, lines in kinds if lines.any())
+
+
+def _lanes(market: Market) -> dict[str, tuple[str, Positions]]:
+    """Over several periods a Cost acts on several variables, and no one reduced cost says how far it must fall."""
+    rows = market.lanes.row
+    return {"Transport costs": ("delivered", rows)} if market.periods == 1 and ABSENT not in rows else {}
+
 
 DEFINITION = LinearDefinition(
     formulation=Formulation(
@@ -54,5 +114,7 @@ DEFINITION = LinearDefinition(
         solve=WithBaseline(without_coefficients, report),
     ),
     wordings=WORDINGS,
-    lanes=lambda market: {"Transport costs": ("delivered", market.lanes.row)},
+    decisions=_decisions,
+    held=setups_in_use,
+    lanes=_lanes,
 )

@@ -16,13 +16,22 @@ from .market import Demand, Market
 def hints(inputs: Inputs, market: Market, compiled: Compiled) -> Hints:
     """Most outputs end at a limit, which evens out the plants' costs: transport decides the lanes."""
     lanes, delivered, rank = market.lanes, compiled.positions("delivered"), np.zeros(len(compiled.variables))
-    rank[delivered] = lane_ranks(lanes.cost, lanes.line, lanes.need)
+    periods = market.periods
+    rank[delivered] = np.repeat(lane_ranks(lanes.cost, lanes.line, lanes.need), periods)
     line_units, need_units = _usual_amounts(inputs, market.demand)
     units = np.full(len(rank), usual_size(line_units * inputs["Production"]["Raw per unit"]))
-    units[compiled.positions("output")], units[compiled.positions("stock")] = line_units, need_units
-    units[delivered] = need_units[lanes.need]
+    usual = {
+        "output": line_units,
+        "stock": need_units,
+        "sold": need_units,
+        "delivered": need_units[lanes.need],
+    }
+    for name in usual.keys() & compiled.spans.keys():
+        units[compiled.positions(name)] = np.repeat(usual[name], periods)
+    units[compiled.program.integer] = 1.0
     first = cheapest_lanes(lanes.cost, lanes.need)
-    return Hints(rank, units, (delivered[first], compiled.rows("demand")[lanes.need[first]]))
+    columns, rows = (market.each_period(one).ravel() for one in (first, lanes.need[first]))
+    return Hints(rank, units, (delivered[columns], compiled.rows("demand")[rows]))
 
 
 def _usual_amounts(inputs: Inputs, demand: Demand) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from ..catalogue import contract_of
 from ..core.inputs import Inputs
 from ..core.options import Options
+from ..core.problem import Problem, Refused
 from ..core.result import Answer
 from ..process.channel import Channel
 from ..solver.search import Search
@@ -20,13 +21,15 @@ _MOST_RESERVED_SHARE = 0.1
 class Ending:
     """How a search ended by itself. With `infeasible`, `reason` may say why in the planner's words.
 
-    With `doubt`, an engine's bound could not be verified.
+    With `doubt`, an engine's bound could not be verified. `refusal` has the errors that only stating the
+    model brought to light.
     """
 
     timings: dict[str, float]
     infeasible: bool = False
     reason: str = ""
     doubt: bool = False
+    refusal: tuple[Problem, ...] = ()
 
 
 def solve_job(channel: Channel, inputs: Inputs, options: Options, answers: bool = False) -> Ending:
@@ -46,6 +49,8 @@ def solve_job(channel: Channel, inputs: Inputs, options: Options, answers: bool 
         ending = Ending(dict(search.timings), doubt=search.doubt or not (search.finished or search.too_large))
     except Infeasible as proof:
         ending = Ending(search.timings, infeasible=True, reason=str(proof))
+    except Refused as refused:
+        return Ending(search.timings, refusal=tuple(refused.problems))
     if answers and (search.plan or ending.infeasible):
         channel.send(ending)
         for answer in _answers(inputs, search):

@@ -57,6 +57,8 @@ def conclude(inputs: Inputs, options: Options, watched: Watched) -> Result:
     before = time.monotonic()
     if watched.failure and not ending:
         result = error_result(name, watched.failure.summary, watched.failure.traceback)
+    elif ending and ending.refusal:
+        result = Result.invalid(name, list(ending.refusal))
     elif watched.plan:
         result = _with_plan(inputs, options, tidy_plan(watched.plan), watched)
     elif ending and ending.infeasible:
