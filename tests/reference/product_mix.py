@@ -63,6 +63,7 @@ def paper_model(inputs: Inputs) -> pyo.ConcreteModel:
     settings = inputs.settings
     level = settings["Service level"]
     factor = NormalDist().inv_cdf(level) if level else settings["Safety factor"] or 0
+    stock_value = 1 if settings["Stock value"] is None else settings["Stock value"]
     price = dict(inputs["Products"].itertuples(index=False))
     lines = inputs["Production"].set_index(["Product", "Plant"]).to_dict("index")
     zones = inputs["Demand"].set_index(["Product", "Zone"]).to_dict("index")
@@ -90,7 +91,7 @@ def paper_model(inputs: Inputs) -> pyo.ConcreteModel:
         profit.append(-(line["Cost"] + lanes[product, plant, zone]) * flow)
 
     rows = [
-        dict(zip(("Product", "Plant", "Zone"), key, strict=True), Quantity=x) for key, x in model.X.items()
+        dict(zip(("Product", "Plant", "Zone"), key, strict=True), Period=1, Quantity=x) for key, x in model.X.items()
     ]
     model.result_rows = {"Output": rows, "Deliveries": rows}
 
@@ -111,8 +112,6 @@ def paper_model(inputs: Inputs) -> pyo.ConcreteModel:
         sigma = (stdev(past) if len(past) > 1 else 0) if pd.isna(row["Deviation"]) else row["Deviation"]
         target = demand + factor * (demand**0.5 if settings["Demand law"] == "poisson" else sigma)
         stock = between(target, demand + row["Storage capacity"], "received", *key) - demand
-        profit.append(
-            price[key[0]] * (demand + settings["Stock value"] * stock) - row["Holding cost"] * stock
-        )
+        profit.append(price[key[0]] * (demand + stock_value * stock) - row["Holding cost"] * stock)
     model.profit = pyo.Objective(expr=sum(profit), sense=pyo.maximize)
     return model

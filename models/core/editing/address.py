@@ -67,6 +67,8 @@ def locate(inputs: Inputs, address: Address) -> Target:
         return Target(table, _setting(inputs, pairs, address.column), np.array([0]), pd.DataFrame())
     column = _column(inputs, table, address.column)
     frame, wanted = inputs[table.name], {}
+    if frame.empty and table.without_rows and (inputs.format or FORMAT) >= table.optional_since:
+        raise Mistake("Where", f"{table.name} has no rows, so {table.without_rows}. Fill it in to change it.")
     for name, typed in pairs:
         key = _named(inputs, name, table.columns, "Where", f"{table.name} has no key", table.keys)
         if key.name in wanted:
@@ -76,12 +78,6 @@ def locate(inputs: Inputs, address: Address) -> Target:
     rows = np.flatnonzero(_matching(frame, wanted))
     # Only its main value can open a closed lane.
     fills_blanks = column.name == table.main or (column in table.values and is_by_period(table))
-    if (
-        table.without_rows
-        and frame.empty
-        and inputs.model.as_of(inputs.format).table(table.name).without_rows
-    ):
-        raise Mistake("Where", f"{table.name} has no rows, so {table.without_rows}. Fill it in to change it.")
     blanks = _blanks(inputs, table, wanted, len(rows)) if fills_blanks else pd.DataFrame()
     if not len(rows) and blanks.empty:
         fault = f"No row of {table.name} has {quoted(address.where)}."

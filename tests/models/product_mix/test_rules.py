@@ -59,7 +59,7 @@ def test_a_zone_receives_its_margin_which_pays_holding_and_is_the_price_of_safet
     result = solved(demand=[("A", "Z", 100, 10, None, 0.5)], Safety_factor=2)
     assert result.objective == pytest.approx(1000 - 120 - 10)
     assert result.figures["Price of safety"] == pytest.approx(30)
-    assert result.tables["Cover"].iloc[0, 2:].tolist() == pytest.approx([100, 1.2, 120, 120, 20, 0.97724987])
+    assert result.tables["Cover"].iloc[0, 2:8].tolist() == pytest.approx([100, 1.2, 120, 120, 20, 0.97724987])
 
 
 def test_the_poisson_law_takes_the_root_of_demand_whatever_the_deviation():
@@ -96,13 +96,15 @@ def test_history_fills_each_empty_cell(row, periods, target):
 def test_zero_demand_with_a_margin_has_no_coefficient_and_certain_demand_is_always_met():
     row = cover(demand=[("A", "Z", 0, 5)], Safety_factor=2)
     assert (row.isna()["Coefficient"], row["Target"]) == (True, 10)
-    row = cover(demand=[("A", "Z", 0)], production=[], lanes=[], Safety_factor=2, Demand_law="poisson")
+    row = cover(
+        demand=[("A", "Z", 0)], production=[], lanes=[("A", "P", "Z")], Safety_factor=2, Demand_law="poisson"
+    )
     assert (row["Coefficient"], row["Service level reached"]) == (1, 1)
 
 
 def test_a_zone_at_its_target_for_95_percent_runs_short_in_about_5_percent_of_draws():
     table = solved(Service_level=0.95).tables["Simulation"]
-    assert table.iloc[0, 2:].tolist() == pytest.approx([0.05, 0.5], abs=0.004)
+    assert table.iloc[0, 2:4].tolist() == pytest.approx([0.05, 0.5], abs=0.004)
     assert table.equals(solved(Service_level=0.95).tables["Simulation"])
     assert "Simulation" not in solved().tables
 
@@ -110,13 +112,13 @@ def test_a_zone_at_its_target_for_95_percent_runs_short_in_about_5_percent_of_dr
 def test_poisson_demand_is_drawn_in_whole_items():
     table = solved(demand=[("A", "Z", 4)], Service_level=0.95, Demand_law="poisson").tables["Simulation"]
     above = [1 - sum(exp(-4) * 4**n / factorial(n) for n in range(most + 1)) for most in (7, 4)]
-    assert table.iloc[0, 2:].tolist() == pytest.approx(above, abs=0.004)
+    assert table.iloc[0, 2:4].tolist() == pytest.approx(above, abs=0.004)
 
 
 @pytest.mark.parametrize(
     ("parts", "reason"),
     [
-        ({"lanes": []}, 'has an open lane to "Z"'),
+        ({"lanes": [("A", "P", "Z")]}, 'has an open lane to "Z"'),
         ({"production": [("A", "P", 1, 0, 90)]}, "can make at most 90"),
         ({"production": [("A", "P", 1, 200)], "demand": [("A", "Z", 100, 0, 5)]}, "sell and store only 105"),
         ({"production": [("A", "P", 20, 60)]}, "take 1,200 of raw material"),
@@ -137,8 +139,8 @@ def test_an_impossible_mix_says_why(parts, reason):
         ({"demand": [("A", "Z")]}, ["error Demand!C2"]),
         ({"history": [("A", "Z", 1, 5), ("A", "Y", 1, 5), ("A", "Y", 2, 5)]}, ["warning Demand history!B3"]),
         ({"demand": [("A", "Z", 9)], "Safety_factor": 1}, ["warning Settings!B4"]),
-        ({"production": [("A", "P", 0)], "Stock_value": 1}, ["error Production!C2"]),
-        ({"production": [("A", "P", 0)], "Stock_value": 0.1}, []),
+        ({"production": [("A", "P", 0)], "Stock_value": 1}, ["error Production!C2", "warning Plants!B2"]),
+        ({"production": [("A", "P", 0)], "Stock_value": 0.1}, ["warning Plants!B2"]),
     ],
 )
 def test_contradictory_input_names_its_cells(parts, expected):
