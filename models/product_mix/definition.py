@@ -5,14 +5,15 @@ from ..analysis.wording import CAPACITY, DEMAND, RULE, STOCK, SUPPLY, Remedy, Wo
 from ..core.arrays import Positions
 from ..core.rows import ABSENT
 from ..limits.model import limited
-from ..safety.baseline import WithBaseline
 from ..solver.formulation import Formulation
 from .hints import hints
 from .market import Market, read_market
 from .mix import setups_in_use
-from .model import amounts, build, without_coefficients
+from .model import amounts, build
 from .reasons import why_infeasible
 from .report import report
+from .search.optimiser import optimiser_for
+from .solving import solve
 
 _COVERED = ", but only {needed} can be covered."
 
@@ -111,7 +112,8 @@ DEFINITION = LinearDefinition(
         report=report,
         why_infeasible=why_infeasible,
         hints=hints,
-        solve=WithBaseline(without_coefficients, report),
+        solve=solve,
+        optimiser=optimiser_for,
     ),
     wordings=WORDINGS,
     decisions=_decisions,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic
 
 import numpy as np
@@ -20,6 +20,7 @@ from ..solver.program import Infeasible
 from ..solver.search import Search
 
 _QUICK_SECONDS = 1.0
+_ROUGH_SHARE = 0.1
 NOT_IN_TIME = "The solve ended before the plan without coefficients was found"
 
 
@@ -28,11 +29,13 @@ class WithBaseline(Generic[Data]):
     """The general route, followed by the same model with other values in its Params.
 
     `changes` gives the Params that differ in the baseline, each with its value there. `report` takes the plan
-    and the baseline, or in place of that the reason why there is none.
+    and the baseline, or in place of that the reason why there is none. `remarks` may solve again for warnings
+    about the plan, once that has been sent.
     """
 
     changes: Callable[[Data, Any], list[tuple[Any, float]]]
     report: Callable[[Inputs, Data, Solved, Solved | str], Plan]
+    remarks: Callable[[Instance[Data], Optimiser, Solved, Search], list[Problem]] = lambda *_: []
 
     def __call__(
         self, instance: Instance[Data], compiled: Compiled, search: Search, start: Floats | None
@@ -73,17 +76,48 @@ class WithBaseline(Generic[Data]):
             return
         baseline: Solved | str = NOT_IN_TIME if changes else solved
         if changes and solution.outcome == "optimal":
-            baseline = _baseline(optimiser, compiled, changes, search)
+            baseline = _baseline(optimiser, compiled, changes, search, solved)
         with search.step("report"):
             plan = self.report(inputs, data, solved, baseline)
+        if changes and isinstance(baseline, Solved) and compiled.program.integer.any():
+            plan.problems += _rough_price(inputs, plan, search.options.gap)
         search.offer(plan.objective, lambda: plan, lambda: solved)
         search.flush()
         if solution.bound is not None:
             prove(solution.bound)
+        if remarks := self.remarks(instance, optimiser, solved, search):
+            remarked = replace(plan, problems=[*plan.problems, *remarks])
+            search.offer(plan.objective, lambda: remarked, lambda: solved)
+            search.flush()
+
+
+def _rough_price(inputs: Inputs, plan: Plan, gap: float) -> list[Problem]:
+    """With whole numbers both plans are proved only to the Gap, which may exceed their difference."""
+    doubt, price = gap * abs(plan.objective), plan.figures["Price of safety"]
+    if not price or doubt <= _ROUGH_SHARE * abs(price):
+        return []
+    message = (
+        f"Price of safety may be off by about {doubt:,.2f}, because each of its two plans is proved only to "
+        "the Gap. Lower the Gap for a closer figure."
+    )
+    return [Problem.warning(message, inputs.setting_place("Gap"))]
+
+
+def solved_aside(optimiser: Optimiser, search: Search, start: Solved | None) -> tuple[Floats | None, bool]:
+    """The best solution found, which is not reported, and whether it is proved. Raises Infeasible."""
+    found: list[Callable[[], Floats | None]] = []
+    first = None if start is None else start.values
+    solution = optimiser.solve(search, lambda _, exact: found.append(exact), lambda bound: None, first)
+    values = found[-1]() if found else None
+    return values, values is not None and solution.outcome == "optimal"
 
 
 def _baseline(
-    optimiser: Optimiser, compiled: Compiled, changes: list[tuple[Any, float]], search: Search
+    optimiser: Optimiser,
+    compiled: Compiled,
+    changes: list[tuple[Any, float]],
+    search: Search,
+    start: Solved | None = None,
 ) -> Solved | str:
     """Whatever happens here, the plan itself stands."""
     if not search.remaining:
@@ -94,15 +128,13 @@ def _baseline(
     optimiser.change(compiled.evaluated())
     for param, value in before:
         param.set_value(value)
-    found: list[Callable[[], Floats | None]] = []
     try:
-        solution = optimiser.solve(search.aside(), lambda _, exact: found.append(exact), lambda bound: None)
-        values = found[-1]() if solution.outcome == "optimal" else None
+        values, is_proved = solved_aside(optimiser, search.aside(), start)
     except Infeasible:
         return "No plan without safety coefficients meets all the rules"
     except SolverFailure:
         return "The plan without safety coefficients could not be solved"
-    return NOT_IN_TIME if values is None else Solved(compiled, values)
+    return NOT_IN_TIME if values is None or not is_proved else Solved(compiled, values)
 
 
 def baseline_problems(baseline: Solved | str) -> list[Problem]:

@@ -69,7 +69,7 @@ class SiftedProgram:
             self._engine.start_from(np.searchsorted(self._held, columns[held]), rows[held])
 
     def change(self, program: Program) -> None:
-        """Once: take other bounds and coefficients for the same columns and costs, keeping the basis."""
+        """Take other bounds and coefficients for the same columns and costs, keeping the basis."""
         (lower, upper), (old_lower, old_upper) = program.bounds, self._program.bounds
         columns, rows = np.split((lower != old_lower) | (upper != old_upper), [len(program.costs)])
         rows |= abs(program.matrix - self._program.matrix).sum(axis=1) > 0
@@ -89,8 +89,9 @@ class SiftedProgram:
     def _replace_rows(self, rows: Positions, program: Program) -> None:
         scaled, units = self._scaled(sparse.csr_array(program.matrix)[rows])
         lower, upper = program.row_lower[rows] / units, program.row_upper[rows] / units
-        self._row_lower[rows], self._row_upper[rows] = -np.inf, np.inf
-        self._engine.set_row_bounds(rows, -np.inf, np.inf)
+        old = self._current[rows]
+        self._row_lower[old], self._row_upper[old] = -np.inf, np.inf
+        self._engine.set_row_bounds(old, -np.inf, np.inf)
         self._current[rows] = len(self._row_units) + np.arange(len(rows))
         self._engine.add_rows(scaled[:, self._held], lower, upper)
         self._matrix = sparse.csc_array(sparse.vstack([self._matrix, scaled]))

@@ -1,0 +1,1 @@
+"""The search for a production plan with setups and batches."""
