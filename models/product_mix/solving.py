@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.inputs import Inputs
 from ..core.problem import Problem
 from ..core.result import Plan, is_proved
 from ..safety.baseline import WithBaseline, difference
@@ -23,7 +24,7 @@ from .market import Market
 from .model import without_coefficients
 from .report import profit_of, report
 
-# With whole numbers: the shares of the time limit that the plan leaves to each comparison, if it has a plan.
+# With whole numbers: the shares of the time limit that are left to each comparison, once there is a plan.
 _BASELINE_SHARE, _RAW_SHARE = 0.25, 0.05
 _LEAST_RAW_SECONDS = 2.0
 _LEAST_GAIN = 1e-7
@@ -32,18 +33,19 @@ _LEAST_GAIN = 1e-7
 def solve(instance: Instance[Market], compiled: Compiled, search: Search, start: Floats | None) -> None:
     """Whatever becomes of a comparison, the plan has been sent. Raises Infeasible."""
     inputs, market, optimiser = instance.inputs, instance.data, instance.optimiser(compiled, search)
-    sharing = replace(instance, formulation=replace(instance.formulation, optimiser=lambda *_: optimiser))
-    planning = WithBaseline(without_coefficients, report)
     has_margins, is_forced = market.demand.margin.any(), must_use_raw(inputs).any()
     share = (_BASELINE_SHARE * has_margins + _RAW_SHARE * is_forced) * compiled.program.integer.any()
     reserved = search.reserved
-    search.reserved += share * search.options.time_limit
+
+    def reporting(inputs: Inputs, market: Market, solved: Solved) -> Plan:
+        search.reserved = reserved + share * search.options.time_limit
+        return report(inputs, market, solved)
+
+    formulation = replace(instance.formulation, optimiser=lambda *_: optimiser, report=reporting)
     try:
-        planning(sharing, compiled, search, start)
+        WithBaseline(without_coefficients, report)(Instance(formulation, inputs, market), compiled, search, start)
     finally:
         search.reserved = reserved
-    if search.plan is None and share and search.remaining:
-        planning(instance, compiled, search, start)
     if not (search.plan and search.solved):
         return
     plan, solved = search.plan, search.solved()

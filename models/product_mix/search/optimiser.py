@@ -7,10 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Positions
 from ...core.result import is_proved
-from ...limits.model import LIMIT_CONSTRAINTS
+from ...core.rows import rows_in
 from ...solver.blending import BlocksUnsolved
 from ...solver.block_descent import BlockDescent
 from ...solver.compiled import Compiled
@@ -19,13 +20,13 @@ from ...solver.extremes import has_extremes
 from ...solver.formulation import Instance, general_optimiser
 from ...solver.linear import OnSolution, Optimiser, polish
 from ...solver.program import Program
+from ...solver.propagation import implied_bounds
 from ...solver.search import Search
 from ...solver.units import restate, usual_units
 from ..market import Market
 from .cuts import LotSizingCuts
 from .relaxation import CutRelaxation
 
-_LINKING = "raw_supply", "resource", *sorted(LIMIT_CONSTRAINTS)
 # With no more whole numbers than this, branching alone is quicker.
 _FEW = 24
 # How many of a product's whole numbers are open at a time, round by round.
@@ -37,7 +38,28 @@ _PROVABLE, _SEARCH_SHARE = 300, 0.25
 def optimiser_for(instance: Instance[Market], compiled: Compiled, search: Search) -> Optimiser:
     if compiled.program.integer.sum() <= _FEW:
         return general_optimiser(instance, compiled, search)
-    return ProductOptimiser(instance.data, compiled, search.options.solver, instance.formulation.tuning)
+    return ProductOptimiser(instance, compiled, search.options.solver)
+
+
+def _linking_rows(instance: Instance[Market], compiled: Compiled) -> Positions:
+    """Those that hold the amounts of more than one product."""
+    inputs, market, entries = instance.inputs, instance.data, sparse.coo_array(compiled.program.matrix)
+    made, sold = (rows_in(inputs["Products"], inputs[name], ["Product"]) for name in ("Production", "Demand"))
+    by_variable = {
+        "delivered": made[market.lanes.line],
+        "output": made,
+        "makes": made[market.has_setup],
+        "batches": made[market.has_batches],
+        "sold": sold,
+        "stock": sold,
+    }
+    product = np.full(len(compiled.variables), np.nan)
+    for name in by_variable.keys() & compiled.spans.keys():
+        product[compiled.positions(name)] = np.repeat(by_variable[name], market.periods)
+    first, last = np.full((2, entries.shape[0]), np.nan)
+    np.fmin.at(first, entries.row, product[entries.col])
+    np.fmax.at(last, entries.row, product[entries.col])
+    return np.flatnonzero(first < last)
 
 
 @dataclass
@@ -83,19 +105,16 @@ class _Standing:
 
 
 class ProductOptimiser(Optimiser):
-    """The products are blocks, which only raw material, resources and Limits link.
+    """The products are blocks, which raw material, resources and Limits link. Every rule is read from the program."""
 
-    Every rule is read from the program. One that it does not know only joins the blocks that it touches.
-    """
-
-    def __init__(self, market: Market, compiled: Compiled, solver: str, tuning: Tuning) -> None:
-        super().__init__(compiled.program, solver, tuning)
-        self._market, self._compiled = market, compiled
-        self._linking = np.concatenate([compiled.rows(name) for name in _LINKING])
+    def __init__(self, instance: Instance[Market], compiled: Compiled, solver: str) -> None:
+        super().__init__(compiled.program, solver, instance.formulation.tuning)
+        self._market, self._compiled = instance.data, compiled
+        self._linking = _linking_rows(instance, compiled)
         self._period = np.zeros(len(compiled.variables))
         for name in ("delivered", "output", "makes", "batches"):
             at = compiled.positions(name)
-            self._period[at] = np.arange(len(at)) % market.periods
+            self._period[at] = np.arange(len(at)) % instance.data.periods
 
     def solve(self, search: Search, found: OnSolution, prove: OnBound, start: Floats | None = None) -> Solution:
         program = self._program
@@ -116,6 +135,13 @@ class ProductOptimiser(Optimiser):
             return standing.solution()
         return replace(branched, bound=standing.solution().bound)
 
+    def _bounded(self, program: Program) -> Program:
+        """With the bounds that the linking rows imply, without which a product alone may be unbounded."""
+        at = np.concatenate([self._compiled.positions(name) for name in ("output", "unused")])
+        upper, at = program.upper.copy(), at[np.isinf(program.upper[at])]
+        upper[at] = np.maximum(implied_bounds(program)[1][at], program.lower[at])
+        return replace(program, upper=upper)
+
     def _search(self, standing: _Standing) -> Program:
         """Returns the program to branch on."""
         program, whole = self._program, standing.search
@@ -124,7 +150,7 @@ class ProductOptimiser(Optimiser):
         def remaining() -> float:
             return min(search.remaining, whole.remaining)
 
-        relaxation = CutRelaxation(program, self._linking, self._solver, remaining)
+        relaxation = CutRelaxation(self._bounded(program), self._linking, self._solver, remaining)
         # Beside huge numbers, only the general route can verify a bound.
         trusted = not has_extremes(program, usual_units(program))
         with suppress(BlocksUnsolved, OutOfTime, SolverFailure):

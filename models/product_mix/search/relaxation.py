@@ -17,8 +17,8 @@ from ...solver.program import Program
 from ...solver.units import restate
 from .cuts import LotSizingCuts
 
-_MOST_ROUNDS, _STALLED = 12, 1e-4
-# The share of the time that is left after which no new round of cuts begins.
+_MOST_ROUNDS, _STALLED = 12, 5e-4
+# The share of the time for cuts without prices, and again for cuts with them.
 _TIME_SHARE = 0.12
 _SLACK = 1e-6
 
@@ -37,10 +37,12 @@ class CutRelaxation:
 
     def tighten(self, cuts: LotSizingCuts) -> Blend:
         """Returns the LP's solution. Raises BlocksUnsolved, OutOfTime and SolverFailure."""
-        self._add_cuts(cuts)
-        if self._blend().prices.any():
-            self._add_cuts(cuts)
-        solution = self._blend()
+        started = self._remaining()
+        self._add_cuts(cuts, (1 - _TIME_SHARE) * started)
+        solution, hurry = self._blend(), (1 - 2 * _TIME_SHARE) * started
+        if solution.prices.any() and self._remaining() > hurry:
+            self._add_cuts(cuts, hurry)
+            solution = self._blend()
         self._solve_products()
         return solution
 
@@ -50,15 +52,12 @@ class CutRelaxation:
 
     def _blend(self) -> Blend:
         solution = blend(self.blocks, self._solver, self._remaining)
-        self._prices = solution.prices / self._price_unit
+        self._prices = solution.prices * self.restated.money
         return solution
 
-    @property
-    def _price_unit(self) -> float:
-        return 1 / self.restated.money
-
-    def _add_cuts(self, cuts: LotSizingCuts) -> None:
-        hurry, last = (1 - _TIME_SHARE) * self._remaining(), np.inf
+    def _add_cuts(self, cuts: LotSizingCuts, hurry: float) -> None:
+        """No round begins with fewer seconds left than `hurry`."""
+        last = np.inf
         for _ in range(_MOST_ROUNDS):
             values, profit = self._solve_products()
             rows, upper = cuts.broken_by(values)
@@ -73,7 +72,7 @@ class CutRelaxation:
 
     def _solve_products(self) -> tuple[Floats, float]:
         """Their values, and the Lagrangian bound at the present prices."""
-        whole, prices, values = self.blocks, self._prices * self._price_unit, []
+        whole, prices, values = self.blocks, self._prices / self.restated.money, []
         least, doubt = whole.offset - prices @ whole.room, 0.0
         for block in whole.blocks:
             own = block.program
