@@ -25,7 +25,7 @@ from .model import without_coefficients
 from .report import profit_of, report
 
 # With whole numbers: the shares of the time limit that are left to each comparison, once there is a plan.
-_BASELINE_SHARE, _RAW_SHARE = 0.25, 0.05
+_BASELINE_SHARE, _RAW_SHARE = 0.3, 0.05
 _LEAST_RAW_SECONDS = 2.0
 _LEAST_GAIN = 1e-7
 

@@ -155,14 +155,11 @@ class ProductOptimiser(Optimiser):
         trusted = not has_extremes(program, usual_units(program))
         with suppress(BlocksUnsolved, OutOfTime, SolverFailure):
             solution = relaxation.tighten(LotSizingCuts.of(self._market, self._compiled, program))
-            print("LP", whole.elapsed, relaxation.bound, len(relaxation.program.row_lower), trusted, file=__import__("sys").stderr)
             standing.limit(relaxation.bound if trusted else np.inf)
             descent = BlockDescent(relaxation.blocks, solution, self._period, self._solver, remaining)
             for window in _WINDOWS:
                 for _ in descent.passes(window):
-                    t=whole.elapsed
                     standing.settle(relaxation.blocks.joined(descent.values))
-                    print(window, t, whole.elapsed, descent.cost*relaxation.restated.money, descent.excess.max(), standing.profit, file=__import__("sys").stderr)
                     if standing.is_proved:
                         return program
         return relaxation.program if trusted else program

@@ -18,8 +18,8 @@ from ...solver.units import restate
 from .cuts import LotSizingCuts
 
 _MOST_ROUNDS, _STALLED = 12, 5e-4
-# The share of the time for cuts without prices, and again for cuts with them.
-_TIME_SHARE = 0.12
+# No round of cuts begins after this share of the time.
+_TIME_SHARE = 0.3
 _SLACK = 1e-6
 
 
@@ -37,9 +37,9 @@ class CutRelaxation:
 
     def tighten(self, cuts: LotSizingCuts) -> Blend:
         """Returns the LP's solution. Raises BlocksUnsolved, OutOfTime and SolverFailure."""
-        started = self._remaining()
-        self._add_cuts(cuts, (1 - _TIME_SHARE) * started)
-        solution, hurry = self._blend(), (1 - 2 * _TIME_SHARE) * started
+        hurry = (1 - _TIME_SHARE) * self._remaining()
+        self._add_cuts(cuts, hurry)
+        solution = self._blend()
         if solution.prices.any() and self._remaining() > hurry:
             self._add_cuts(cuts, hurry)
             solution = self._blend()
