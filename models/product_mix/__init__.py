@@ -20,8 +20,8 @@ _OWN = Model(
     name="product-mix",
     title="Product mix with uncertain demand",
     decides=(
-        "Which products each plant makes from its raw material and which zones they go to, for the greatest "
-        "profit, so that each zone gets its mean demand and a safety margin."
+        "How much of each product to make from limited resources and raw material, for the greatest profit: "
+        "in one period or several, at one plant or many. Demand is a ceiling, or is met with a safety margin."
     ),
     source=SOURCE,
     objective=tables.OBJECTIVE,

@@ -52,6 +52,8 @@ def check(inputs: Inputs, plan: Plan) -> list[str]:
     _check_raw_material(inputs, output, audit)
     _check_resources(inputs, output["Quantity"], use, audit)
     figures |= _check_cover(inputs, cover, deliveries, audit)
+    unmet, stated = np.nansum(cover["Demand"] - cover["Sold"]), plan.figures.get("Unmet demand")
+    audit.equal(np.nan if stated is None else stated, unmet, "The figure Unmet demand", 1e-3 * cover["Sold"].sum())
     spent = sum(figures[name] for name in _COSTS)
     audit.equal(plan.objective, figures["Revenue"] - spent, "The objective", 1e-3 * figures["Revenue"])
     audit.totals(plan, plan.objective, figures)
@@ -206,7 +208,7 @@ def _demand(inputs: Inputs) -> tuple[Floats, Floats]:
 
 
 def _check_cover(inputs: Inputs, cover: _Listing, deliveries: pd.DataFrame, audit: Audit) -> dict[str, float]:
-    """The figures of revenue, holding and unmet demand."""
+    """The figures of revenue and holding."""
     settings, zones = inputs.settings, inputs["Demand"]
     (mean, sigma), level = _demand(inputs), settings["Service level"]
     margin = sigma * (NormalDist().inv_cdf(level) if level else settings["Safety factor"] or 0)
@@ -221,7 +223,9 @@ def _check_cover(inputs: Inputs, cover: _Listing, deliveries: pd.DataFrame, audi
     floor = margin.copy()
     floor[:, -1] = np.maximum(floor[:, -1], zones["Closing stock"])
     audit.each_between(stock, floor, _column(zones, "Storage capacity"), cover.of("The stock of"), size)
-    _check_service(cover, mean, sigma, margin, audit)
+    # Sold is shown to 13 digits, and what that leaves of a large Demand is not unmet.
+    unmet = np.where(np.isclose(sold, mean, rtol=1e-12, atol=0), 0, mean - sold)
+    _check_service(cover, mean, sigma, margin, stock - unmet, audit)
 
     price = _looked_up(inputs["Products"], "Price", zones, ["Product"])
     share = float(settings["Meet all demand"]) if settings["Stock value"] is None else settings["Stock value"]
@@ -231,21 +235,21 @@ def _check_cover(inputs: Inputs, cover: _Listing, deliveries: pd.DataFrame, audi
         + from_stock,
         "Revenue from stock": from_stock,
         "Holding": float((_column(zones, "Holding cost") * stock).sum()),
-        "Unmet demand": float((mean - sold)[np.isfinite(mean)].sum()),
     }
 
 
-def _check_service(cover: _Listing, mean: Floats, sigma: Floats, margin: Floats, audit: Audit) -> None:
-    """The columns of Cover that compare the plan with demand."""
+def _check_service(
+    cover: _Listing, mean: Floats, sigma: Floats, margin: Floats, spare: Floats, audit: Audit
+) -> None:
+    """The columns of Cover that compare the plan with demand. `spare` is Sold and Stock less the mean."""
     demand = np.where(np.isinf(mean), np.nan, mean)
     target = demand + margin
     coefficient = np.where(target == 0, 1, target / np.where(demand > 0, demand, np.nan))
-    spare = cover["Stock"] - (demand - cover["Sold"])
     reached = np.vectorize(erfc)(-spare / np.where(sigma > 0, sigma, 1) / sqrt(2)) / 2
     shown = cover["Service level reached"]
     # Where certain demand is short by no more than rounding, either answer is right.
     is_met = np.where((spare < 0) & (spare >= -TOLERANCE * demand), shown == 1, spare >= 0)
-    reached = np.where((sigma > 0) | np.isnan(demand), reached, is_met)
+    reached = np.where(np.isnan(demand), np.nan, np.where(sigma > 0, reached, is_met))
     for name, expected in (("Demand", demand), ("Target", target)):
         _each_shown(cover[name], expected, cover.of(f"{name} in Cover for"), 0, audit)
     _each_shown(cover["Coefficient"], coefficient, cover.of("The coefficient of"), 1, audit)

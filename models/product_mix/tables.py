@@ -55,7 +55,7 @@ INPUTS = [
     ),
     Table(
         "Plants",
-        "Where the products are made.",
+        "Where the products are made. With one plant and no Raw supply, it may stay empty.",
         keys=[Label("Plant", "The plant's name.", may_be_left_out=True)],
         values=[
             Number(
