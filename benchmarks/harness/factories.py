@@ -27,7 +27,9 @@ def draw_factory(
 ) -> dict[str, pd.DataFrame]:
     """The resources and the docks have about the share `spare` more than mean demand takes."""
     random = Random(seed)
-    sites, markets = ([f"{kind} {at + 1}" for at in range(n)] for kind, n in (("Plant", plants), ("Zone", zones)))
+    sites, markets = (
+        [f"{kind} {at + 1}" for at in range(n)] for kind, n in (("Plant", plants), ("Zone", zones))
+    )
     goods = [_product(random, f"Product {number + 1}") for number in range(products)]
     each = (1 + spare) * zones / plants
     resources: list[_Row] = [
@@ -38,7 +40,11 @@ def draw_factory(
     ]
     settings = {"Model": "product-mix", "Service level": 0.9, "Stock value": 0.3}
     dock = {"Name": "Dock", "Table": "Deliveries", "For each": "Plant; Period"}
-    launch = {"Name": "Launch", "Table": "Output", "Where": f"Product={goods[0].name}; Period={min(2, periods)}"}
+    launch = {
+        "Name": "Launch",
+        "Table": "Output",
+        "Where": f"Product={goods[0].name}; Period={min(2, periods)}",
+    }
     tables: dict[str, list[_Row]] = {
         "Settings": [{"Setting": name, "Value": value} for name, value in settings.items()],
         "Products": [{"Product": one.name, "Price": one.price} for one in goods],
@@ -57,8 +63,12 @@ def draw_factory(
             for one in goods
             for name, rate in one.rates.items()
         ],
-        "Forecast": [row for one in goods for zone in markets for row in _seasons(random, one, zone, periods)],
-        "Availability": [resources[0] | {"Period": min(3, periods), "Available": round(each * 15 * products)}],
+        "Forecast": [
+            row for one in goods for zone in markets for row in _seasons(random, one, zone, periods)
+        ],
+        "Availability": [
+            resources[0] | {"Period": min(3, periods), "Available": round(each * 15 * products)}
+        ],
         "Limits": [
             dock | {"Maximum": round(1.1 * each * sum(one.usual for one in goods))},
             launch | {"Minimum": 2 * goods[0].usual},

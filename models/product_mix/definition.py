@@ -1,5 +1,7 @@
 """The product-mix model's parts, and the words for what clashes when it has no plan."""
 
+from dataclasses import replace
+
 from ..analysis.definition import LinearDefinition
 from ..analysis.wording import CAPACITY, DEMAND, RULE, STOCK, SUPPLY, Remedy, Wording
 from ..core.arrays import Positions
@@ -119,4 +121,5 @@ DEFINITION = LinearDefinition(
     decisions=_decisions,
     held=setups_in_use,
     lanes=_lanes,
+    repair_data=lambda inputs, market: replace(market, is_for_repairs=True),
 )

@@ -81,7 +81,10 @@ class Resources:
 
 @dataclass(frozen=True)
 class Market:
-    """By row of Production: whether making any of it is a decision, and whether it comes in batches."""
+    """By row of Production: whether making any of it is a decision, and whether it comes in batches.
+
+    Repairs asks what less of a cell would allow, and Sensitivity what more is worth, which differs at a tie.
+    """
 
     periods: int
     demand: Demand
@@ -89,6 +92,7 @@ class Market:
     resources: Resources
     has_setup: Mask
     has_batches: Mask
+    is_for_repairs: bool = False
 
     def each_period(self, rows: Positions) -> Positions:
         """The members of a variable that belong to these rows of its table, by row and period."""

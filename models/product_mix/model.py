@@ -25,6 +25,7 @@ from .ceilings import output_ceilings, unlimited_profit
 from .market import LINE, NEED, ByPeriod, Market, in_each_period, lane_keys
 
 _Cells = NDArray[np.object_]
+_NEAR = 0.01
 
 
 @dataclass(frozen=True)
@@ -56,22 +57,21 @@ class _Stating:
         column: str,
         given: ByPeriod,
         only: ArrayLike = True,
-        most: ArrayLike = np.inf,
+        within: tuple[ArrayLike, ArrayLike] = (0.0, np.inf),
     ) -> list[Any]:
         """By index, the cell that counts: the second table's where it stands in, and else the first's.
 
-        `only` and `most` are by row and period. They say where a cell is analysed, and up to which value.
+        `only` and `within` are as for a `parameter`, but by row and period.
         """
-        (table, other), stand_in = tables, given.stand_in
-        usual, count = stand_in == ABSENT, len(self.inputs[other])
-        acts, ends = np.broadcast_to(only, usual.shape), np.broadcast_to(np.asarray(most, float), usual.shape)
-        within = 0.0, np.where(usual, ends, np.inf).min(axis=1)
-        own = self.cells(table, column, given.usual, only=(acts & usual).any(axis=1), within=within)
+        (table, other), usual = tables, given.stand_in == ABSENT
+        acts, low, high = (np.broadcast_to(one, usual.shape) for one in (only, *within))
+        ends = np.where(usual, low, 0.0).max(axis=1), np.where(usual, high, np.inf).min(axis=1)
+        own = self.cells(table, column, given.usual, only=(acts & usual).any(axis=1), within=ends)
         cells = np.repeat(own[:, None], usual.shape[1], axis=1)
         if not usual.all():
-            rows, analysed, until = stand_in[~usual], np.zeros(count, dtype=bool), np.full(count, np.inf)
-            analysed[rows], until[rows] = acts[~usual], ends[~usual]
-            cells[~usual] = self.cells(other, column, only=analysed, within=(0.0, until))[rows]
+            rows, by_row = given.stand_in[~usual], np.zeros((3, len(self.inputs[other])))
+            by_row[:, rows] = acts[~usual], low[~usual], high[~usual]
+            cells[~usual] = self.cells(other, column, only=by_row[0] > 0, within=tuple(by_row[1:]))[rows]
         return list(cells.ravel())
 
 
@@ -216,16 +216,23 @@ def _mean_demand(stating: _Stating) -> list[Any]:
     only = typed[:, None] | (demand.given_mean.stand_in != ABSENT)
     # Up to Committed, more Demand must also be sold.
     committed = zones["Committed"].to_numpy()[:, None] * (not inputs.settings["Meet all demand"])
-    most = np.where(demand.mean < committed, committed, np.inf)
-    return stating.period_cells(("Demand", "Forecast"), "Demand", demand.given_mean, only, most)
+    least, most = np.zeros_like(demand.mean), np.where(demand.mean < committed, committed, np.inf)
+    if inputs.settings["Demand law"] == "poisson" and safety_factor(inputs):
+        # Sensitivity follows a root's curve in one period only, so a cell for several gets a short range.
+        usual = demand.given_mean.stand_in == ABSENT
+        shared = usual & (usual.sum(axis=1, keepdims=True) > 1) & (demand.mean > 0)
+        least[shared], most[shared] = np.outer((1 - _NEAR, 1 + _NEAR), demand.mean[shared])
+    return stating.period_cells(("Demand", "Forecast"), "Demand", demand.given_mean, only, (least, most))
 
 
 def _sales(stating: _Stating, mean: list[Any]) -> list[Any]:
-    asked = stating.market.demand.mean
-    binds: Mask = stating.inputs["Demand"]["Committed"].to_numpy()[:, None] <= asked
+    """The least to sell is the lesser of two cells. Where they are equal, one more of either adds nothing."""
+    asked, promised = stating.market.demand.mean, stating.inputs["Demand"]["Committed"].to_numpy()[:, None]
+    binds = promised <= asked if stating.market.is_for_repairs else promised < asked
     within = np.where(binds, 0.0, asked).max(axis=1), np.where(binds, asked, np.inf).min(axis=1)
-    committed = stating.each_period(stating.filled_cells("Demand", "Committed", within=within))
-    least = [one if counts else other for one, other, counts in zip(committed, mean, binds.flat, strict=True)]
+    committed = stating.filled_cells("Demand", "Committed", within=within)[:, None]
+    capped = np.where(promised == asked, asked, np.array(mean, dtype=object).reshape(asked.shape))
+    least = np.where(binds, committed, capped).ravel()
     stating.model.sold = pyo.Var(
         range(len(mean)),
         bounds=lambda _, at: (least[at], mean[at]),

@@ -43,7 +43,9 @@ def solve(instance: Instance[Market], compiled: Compiled, search: Search, start:
 
     formulation = replace(instance.formulation, optimiser=lambda *_: optimiser, report=reporting)
     try:
-        WithBaseline(without_coefficients, report)(Instance(formulation, inputs, market), compiled, search, start)
+        WithBaseline(without_coefficients, report)(
+            Instance(formulation, inputs, market), compiled, search, start
+        )
     finally:
         search.reserved = reserved
     if not (search.plan and search.solved):
@@ -51,7 +53,7 @@ def solve(instance: Instance[Market], compiled: Compiled, search: Search, start:
     plan, solved = search.plan, search.solved()
     warnings = _raw_warning(instance, optimiser, solved, search) if is_forced else []
     if share and has_margins and plan.figures["Price of safety"] is None:
-        plan = _with_estimated_price(instance, optimiser, solved, search) or plan
+        plan = with_estimated_price(instance, optimiser, solved, search) or plan
     if warnings or plan is not search.plan:
         final = replace(plan, problems=[*plan.problems, *warnings])
         search.offer(final.objective, lambda: final, lambda: solved)
@@ -67,14 +69,16 @@ def _relaxed_plan(
     found: list[Callable[[], Floats | None]] = []
     with suppress(Infeasible, SolverFailure):
         optimiser.change(program)
-        solution = optimiser.solve(search, lambda _, exact: found.append(exact), lambda _: None, solved.values)
+        solution = optimiser.solve(
+            search, lambda _, exact: found.append(exact), lambda _: None, solved.values
+        )
         if found and (values := found[-1]()) is not None:
             is_better = program.objective(values) > program.objective(solved.values)
             return Solved(solved.compiled, values) if is_better else solved, solution
     return None
 
 
-def _with_estimated_price(
+def with_estimated_price(
     instance: Instance[Market], optimiser: Optimiser, solved: Solved, search: Search
 ) -> Plan | None:
     """The difference between two plans that are not both proved, with the range that their bounds allow."""
@@ -90,7 +94,10 @@ def _with_estimated_price(
     if search.bound is None or solution.bound is None:
         return None
     plan, other = report(inputs, market, solved, baseline), profit_of(inputs, market, baseline)
-    least, most = max(other - max(search.bound, plan.objective), 0.0), max(solution.bound, other) - plan.objective
+    least, most = (
+        max(other - max(search.bound, plan.objective), 0.0),
+        max(solution.bound, other) - plan.objective,
+    )
     message = (
         "Price of safety is an estimate, because its two plans were not both proved in time. It is proved to "
         f"lie between {least:,.2f} and {most:,.2f}. Raise Time limit for a closer figure."
@@ -99,7 +106,9 @@ def _with_estimated_price(
     return plan
 
 
-def _raw_warning(instance: Instance[Market], optimiser: Optimiser, solved: Solved, search: Search) -> list[Problem]:
+def _raw_warning(
+    instance: Instance[Market], optimiser: Optimiser, solved: Solved, search: Search
+) -> list[Problem]:
     """With whole numbers it takes no longer than the plan did, so the gain may be only a part."""
     inputs, market, compiled = instance.inputs, instance.data, solved.compiled
     upper = compiled.program.upper.copy()

@@ -57,7 +57,9 @@ class LotSizingCuts:
             before = floor[:, period]
         net[net <= 1e-12 * floor] = 0.0
         delivered = by_period(compiled.positions("delivered"))
-        return cls(market.lanes.need[lanes], delivered[lanes], makes[market.lanes.line[lanes]], stock, floor, net)
+        return cls(
+            market.lanes.need[lanes], delivered[lanes], makes[market.lanes.line[lanes]], stock, floor, net
+        )
 
     def broken_by(self, values: Floats) -> tuple[sparse.csr_array, Floats]:
         """Rows and their upper bounds: for each stock, the inequality that these values break most."""
@@ -76,7 +78,10 @@ class LotSizingCuts:
                 (row[:, late][over], makes[over], -most[over]),
             ]
         rows, columns, weights = map(np.concatenate, zip(*terms, strict=True))
-        matrix, upper = sparse.csr_array((weights, (rows, columns)), (count, len(values))), -self.floor.ravel()
+        matrix, upper = (
+            sparse.csr_array((weights, (rows, columns)), (count, len(values))),
+            -self.floor.ravel(),
+        )
         matrix.eliminate_zeros()
         size = np.maximum(matrix.maximum(0) @ values, 1e-6 * np.abs(values).max())
         broken = matrix @ values - upper > _BROKEN * size

@@ -15,7 +15,7 @@ from ...core.rows import rows_in
 from ...solver.blending import BlocksUnsolved
 from ...solver.block_descent import BlockDescent
 from ...solver.compiled import Compiled
-from ...solver.engine import OnBound, OutOfTime, Solution, SolverFailure, Tuning
+from ...solver.engine import OnBound, OutOfTime, Solution, SolverFailure
 from ...solver.extremes import has_extremes
 from ...solver.formulation import Instance, general_optimiser
 from ...solver.linear import OnSolution, Optimiser, polish
@@ -116,7 +116,9 @@ class ProductOptimiser(Optimiser):
             at = compiled.positions(name)
             self._period[at] = np.arange(len(at)) % instance.data.periods
 
-    def solve(self, search: Search, found: OnSolution, prove: OnBound, start: Floats | None = None) -> Solution:
+    def solve(
+        self, search: Search, found: OnSolution, prove: OnBound, start: Floats | None = None
+    ) -> Solution:
         program = self._program
         if (program.lower > program.upper).any():
             return super().solve(search, found, prove, start)

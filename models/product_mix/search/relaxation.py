@@ -29,7 +29,9 @@ class CutRelaxation:
     Each round solves every product alone, at the last prices of the `linking` rows.
     """
 
-    def __init__(self, program: Program, linking: Positions, solver: str, remaining: Callable[[], float]) -> None:
+    def __init__(
+        self, program: Program, linking: Positions, solver: str, remaining: Callable[[], float]
+    ) -> None:
         self._linking, self._solver, self._remaining = linking, solver, remaining
         self._rules, self.bound = len(program.row_lower), np.inf
         self._state(program)
@@ -64,7 +66,9 @@ class CutRelaxation:
             if not len(upper) or last - profit <= _STALLED * abs(profit):
                 return
             program, last = self.program, profit
-            kept = program.row_upper - program.matrix @ values <= _SLACK * (abs(program.matrix) @ np.abs(values))
+            kept = program.row_upper - program.matrix @ values <= _SLACK * (
+                abs(program.matrix) @ np.abs(values)
+            )
             kept[: self._rules] = True
             self._state(program.only_rows(kept).with_rows(rows, -np.inf, upper))
             if self._remaining() < hurry:
