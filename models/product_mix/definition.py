@@ -102,7 +102,7 @@ def _decisions(market: Market) -> str:
 
 
 def _lanes(market: Market) -> dict[str, tuple[str, Positions]]:
-    """Over several periods a Cost acts on several variables, and no one reduced cost says how far it must fall."""
+    """Over several periods, no one reduced cost says how far a Cost must fall."""
     rows = market.lanes.row
     return {"Transport costs": ("delivered", rows)} if market.periods == 1 and ABSENT not in rows else {}
 

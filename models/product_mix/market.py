@@ -106,7 +106,7 @@ def period_labels(inputs: Inputs) -> tuple[PeriodLabel, ...]:
 def read_market(inputs: Inputs) -> Market:
     production, resources = inputs["Production"], read_resources(inputs)
     has_setup = (production["Setup cost"].to_numpy() > 0) | (production["Minimum run"].to_numpy() > 0)
-    limiting = np.isfinite(resources.available.values).any(axis=1)[resources.pool]
+    limiting = np.isfinite(resources.available.values[resources.pool]).any(axis=1)
     has_setup[resources.line[(resources.per_setup > 0) & limiting]] = True
     return Market(
         len(period_labels(inputs)),

@@ -122,7 +122,7 @@ def _raw_material(inputs: Inputs, market: Market) -> Iterator[str]:
     plants, production, lanes = inputs["Plants"], inputs["Production"], market.lanes
     at, per_unit = rows_in(plants, production, ["Plant"]), production["Raw per unit"].to_numpy()
     supply, needs = plants["Raw supply"].to_numpy(), totals(at, per_unit * _least_output(inputs), len(plants))
-    for row in np.flatnonzero(needs > _CLEARLY * supply):
+    for row in np.flatnonzero(needs > _CLEARLY * supply).tolist():
         yield (
             f"The Minimum outputs of {called('Plant', plants['Plant'][row])} take {needs[row]:,.10g} of raw "
             f"material, and its Raw supply is {supply[row]:,.10g}."

@@ -14,7 +14,7 @@ _SEED = 1
 
 
 def simulate(inputs: Inputs, demand: Demand, mix: Mix, baseline: Mix | None) -> dict[str, Floats]:
-    """The columns of Simulation. All rows meet the same sorted draws, so counting shortages is a bisection."""
+    """The columns of Simulation. All rows meet the same sorted draws, so counting is a bisection."""
     random = np.random.default_rng(_SEED)
     poisson = inputs.settings["Demand law"] == "poisson"
     draws = np.sort(random.random(DRAWS) if poisson else random.standard_normal(DRAWS))

@@ -1,4 +1,4 @@
-"""The plan, and after it the plans that it is compared with: without coefficients, and with raw material left."""
+"""The plan, and then those that it is compared with: without coefficients, and with raw material left."""
 
 from __future__ import annotations
 

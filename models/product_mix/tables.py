@@ -357,7 +357,8 @@ RESULTS = [
             Number("Stock", "What is left at the end of the period.", unit="units"),
             Number(
                 "Service level reached",
-                "The chance that Sold and Stock together meet demand, by the normal curve. Empty where Demand is unlimited.",
+                "The chance that Sold and Stock together meet demand, by the normal curve. Empty where "
+                "Demand is unlimited.",
                 percent=True,
             ),
             Number("Sold", "What is sold.", default=None, unit="units", since=2),

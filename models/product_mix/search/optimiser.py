@@ -105,7 +105,7 @@ class _Standing:
 
 
 class ProductOptimiser(Optimiser):
-    """The products are blocks, which raw material, resources and Limits link. Every rule is read from the program."""
+    """The products are blocks, which shared rows link. Every rule is read from the program."""
 
     def __init__(self, instance: Instance[Market], compiled: Compiled, solver: str) -> None:
         super().__init__(compiled.program, solver, instance.formulation.tuning)

@@ -77,7 +77,7 @@ class CutRelaxation:
     def _solve_products(self) -> tuple[Floats, float]:
         """Their values, and the Lagrangian bound at the present prices."""
         whole, prices, values = self.blocks, self._prices / self.restated.money, []
-        least, doubt = whole.offset - prices @ whole.room, 0.0
+        least, doubt = whole.offset - float(prices @ whole.room), 0.0
         for block in whole.blocks:
             own = block.program
             own = replace(own, costs=own.costs + prices @ block.links, integer=own.integer & False)
