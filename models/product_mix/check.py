@@ -53,7 +53,9 @@ def check(inputs: Inputs, plan: Plan) -> list[str]:
     _check_resources(inputs, output["Quantity"], use, audit)
     figures |= _check_cover(inputs, cover, deliveries, audit)
     unmet, stated = np.nansum(cover["Demand"] - cover["Sold"]), plan.figures.get("Unmet demand")
-    audit.equal(np.nan if stated is None else stated, unmet, "The figure Unmet demand", 1e-3 * cover["Sold"].sum())
+    audit.equal(
+        np.nan if stated is None else stated, unmet, "The figure Unmet demand", 1e-3 * cover["Sold"].sum()
+    )
     spent = sum(figures[name] for name in _COSTS)
     audit.equal(plan.objective, figures["Revenue"] - spent, "The objective", 1e-3 * figures["Revenue"])
     audit.totals(plan, plan.objective, figures)

@@ -91,7 +91,8 @@ def paper_model(inputs: Inputs) -> pyo.ConcreteModel:
         profit.append(-(line["Cost"] + lanes[product, plant, zone]) * flow)
 
     rows = [
-        dict(zip(("Product", "Plant", "Zone"), key, strict=True), Period=1, Quantity=x) for key, x in model.X.items()
+        dict(zip(("Product", "Plant", "Zone"), key, strict=True), Period=1, Quantity=x)
+        for key, x in model.X.items()
     ]
     model.result_rows = {"Output": rows, "Deliveries": rows}
 

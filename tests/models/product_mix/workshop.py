@@ -22,6 +22,6 @@ def table(text):
 
 
 def workshop(settings=None, **tables):
-    """Unless the tables say otherwise, up to 100 of A sell for 10 and cost 4, with no plant, zone or period."""
+    """By default up to 100 of A sell for 10 and cost 4, with no plant, zone or period."""
     typed = {name: table(text) for name, text in (_TEXTBOOK | named(tables)).items()}
     return {"Settings": {"Meet all demand": "no"} | (settings or {})} | typed
