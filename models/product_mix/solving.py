@@ -35,10 +35,13 @@ def solve(instance: Instance[Market], compiled: Compiled, search: Search, start:
     inputs, market, optimiser = instance.inputs, instance.data, instance.optimiser(compiled, search)
     has_margins, is_forced = market.demand.margin.any(), must_use_raw(inputs).any()
     share = (_BASELINE_SHARE * has_margins + _RAW_SHARE * is_forced) * compiled.program.integer.any()
-    reserved = search.reserved
+    held = 0.0
 
     def reporting(inputs: Inputs, market: Market, solved: Solved) -> Plan:
-        search.reserved = reserved + share * search.options.time_limit
+        nonlocal held
+        if not held:
+            held = float(share * search.options.time_limit)
+            search.reserved += held
         return report(inputs, market, solved)
 
     formulation = replace(instance.formulation, optimiser=lambda *_: optimiser, report=reporting)
@@ -47,7 +50,7 @@ def solve(instance: Instance[Market], compiled: Compiled, search: Search, start:
             Instance(formulation, inputs, market), compiled, search, start
         )
     finally:
-        search.reserved = reserved
+        search.reserved -= held
     if not (search.plan and search.solved):
         return
     plan, solved = search.plan, search.solved()
