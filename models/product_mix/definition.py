@@ -7,16 +7,20 @@ from ..analysis.wording import CAPACITY, DEMAND, RULE, STOCK, SUPPLY, Remedy, Wo
 from ..core.arrays import Positions
 from ..core.rows import ABSENT
 from ..limits.model import limited
-from ..solver.formulation import Formulation
+from ..solver.compiled import Compiled
+from ..solver.formulation import Formulation, Instance, general_optimiser
+from ..solver.linear import Optimiser
+from ..solver.search import Search
 from .hints import hints
 from .market import Market, read_market
 from .mix import setups_in_use
 from .model import amounts, build
 from .reasons import why_infeasible
 from .report import report
-from .search.optimiser import optimiser_for
 from .solving import solve
 
+# With no more whole numbers than this, branching alone is quicker than the search.
+_FEW_DECISIONS = 24
 _COVERED = ", but only {needed} can be covered."
 
 WORDINGS = [
@@ -96,6 +100,14 @@ WORDINGS = [
 ]
 
 
+def _optimiser(instance: Instance[Market], compiled: Compiled, search: Search) -> Optimiser:
+    if compiled.program.integer.sum() <= _FEW_DECISIONS:
+        return general_optimiser(instance, compiled, search)
+    from .search.optimiser import ProductOptimiser  # An LP should not wait for its imports.
+
+    return ProductOptimiser(instance, compiled, search.options.solver)
+
+
 def _decisions(market: Market) -> str:
     kinds = ("the setups", market.has_setup), ("the numbers of batches", market.has_batches)
     return " and ".join(name for name, lines in kinds if lines.any())
@@ -115,7 +127,7 @@ DEFINITION = LinearDefinition(
         why_infeasible=why_infeasible,
         hints=hints,
         solve=solve,
-        optimiser=optimiser_for,
+        optimiser=_optimiser,
     ),
     wordings=WORDINGS,
     decisions=_decisions,

@@ -61,6 +61,8 @@ def solve(instance: Instance[Market], compiled: Compiled, search: Search, start:
         final = replace(plan, problems=[*plan.problems, *warnings])
         search.offer(final.objective, lambda: final, lambda: solved)
         search.flush()
+    # The plan's own time is over, so a plan that is not proved was ended by the clock.
+    search.reserved += held
 
 
 def _relaxed_plan(

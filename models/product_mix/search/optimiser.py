@@ -17,7 +17,7 @@ from ...solver.block_descent import BlockDescent
 from ...solver.compiled import Compiled
 from ...solver.engine import OnBound, OutOfTime, Solution, SolverFailure
 from ...solver.extremes import has_extremes
-from ...solver.formulation import Instance, general_optimiser
+from ...solver.formulation import Instance
 from ...solver.linear import OnSolution, Optimiser, polish
 from ...solver.program import Program
 from ...solver.propagation import implied_bounds
@@ -27,18 +27,10 @@ from ..market import Market
 from .cuts import LotSizingCuts
 from .relaxation import CutRelaxation
 
-# With no more whole numbers than this, branching alone is quicker.
-_FEW = 24
 # How many of a product's whole numbers are open at a time, round by round.
 _WINDOWS = 12, 18, 27, 40, 60
 # Branching may prove a plan that has up to so many whole numbers, so the search leaves it most of the time.
 _PROVABLE, _SEARCH_SHARE = 300, 0.25
-
-
-def optimiser_for(instance: Instance[Market], compiled: Compiled, search: Search) -> Optimiser:
-    if compiled.program.integer.sum() <= _FEW:
-        return general_optimiser(instance, compiled, search)
-    return ProductOptimiser(instance, compiled, search.options.solver)
 
 
 def _linking_rows(instance: Instance[Market], compiled: Compiled) -> Positions:
