@@ -133,5 +133,6 @@ DEFINITION = LinearDefinition(
     decisions=_decisions,
     held=setups_in_use,
     lanes=_lanes,
+    usual_seconds=lambda inputs: 1.0 + len(inputs["Forecast"]) / 1500,
     repair_data=lambda inputs, market: replace(market, is_for_repairs=True),
 )
