@@ -304,6 +304,6 @@ def _check_columns(header: Header, table: Table, faults: Faults) -> None:
                 message = f"The column {table.main} is missing. If it is {quoted(text)}, rename it."
                 faults.error(message, header.row, at)
                 return
-    if is_void and not any(column.name in header.columns for column in table.other_values):
+    if is_void and not (table.optional and any(one.name in header.columns for one in table.other_values)):
         message = f"There is no column {table.main}, so it counts as empty in every row. Add it."
         faults.doubt(message, header.row, header.span.start)

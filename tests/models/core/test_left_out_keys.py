@@ -119,6 +119,7 @@ def test_an_item_with_a_row_and_a_name_still_needs_its_kind():
 def test_a_required_number_of_the_one_plant_is_asked_for(plants):
     tables = {name: one for name, one in (left_out("product-mix") | {"Plants": plants}).items() if one}
     place = "Plants!A1" if plants else "Plants"
+    tables["Settings"] = [["Setting", "Value"], ["Model", "product-mix"], ["Format", 1]]
     assert_error(read("product-mix", tables), place, "needs no name, but it still needs its Raw supply")
 
 

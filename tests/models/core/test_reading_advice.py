@@ -101,7 +101,7 @@ def test_following_the_advice_gives_the_plan_that_keeps_to_the_column(tables):
         ),
         ("distribution", "Inbound costs", "Min", "Table Inbound, Where Origin=…; Plant=…, Column Quantity"),
         ("distribution", "Markets", "Deviation", "the model product-mix"),
-        ("product-mix", "Production", "Setup cost", "the model closed-loop"),
+        ("product-mix", "Products", "Setup cost", "the column Setup cost of Production"),
         ("closed-loop", "Items", "Shelf life", "the model perishables"),
     ],
 )
