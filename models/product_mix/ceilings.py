@@ -24,38 +24,25 @@ _ROUNDING = 1e-12
 
 def output_ceilings(inputs: Inputs, market: Market) -> Floats:
     """By row of Production and period. It is infinite exactly where more output always earns more."""
-    production, lanes, whole = inputs["Production"], market.lanes, market.has_batches
-    most_out = _limits(inputs, "Output", production[LINE], market.periods)[1]
-    most_sent = _limits(inputs, "Deliveries", lane_keys(inputs, lanes), market.periods)[1]
+    production, lanes = inputs["Production"], market.lanes
+    least_out, most_out = _limits(inputs, "Output", production[LINE], market.periods)
+    least_sent, most_sent = _limits(inputs, "Deliveries", lane_keys(inputs, lanes), market.periods)
     room = market.demand.mean + inputs["Demand"]["Storage capacity"].to_numpy()[:, None]
     most_sent = np.minimum(most_sent, room[lanes.need])
-    sendable = _reduced(np.add, 0.0, lanes.line, most_sent, len(production))
-    possible = np.minimum(np.minimum(_capacity(inputs, market), most_out), sendable)
-    size = production["Batch size"].to_numpy()[whole, None]
-    possible[whole] = size * np.floor(possible[whole] / size * (1 + 1e-9))
-    return np.minimum(possible, _enough(inputs, market, np.minimum(_worth_sending(inputs, market), most_sent)))
 
+    def by_line(sent: Floats) -> Floats:
+        return _reduced(np.add, 0.0, lanes.line, sent, len(production))
 
-def needed_output(inputs: Inputs, market: Market) -> Floats:
-    """The same where profit does not count. It holds with any capacities, and with less of what is asked."""
-    demand = market.demand
-    kept = np.maximum(demand.margin.max(axis=1), inputs["Demand"]["Closing stock"].to_numpy())
-    needed = demand.committed[:, ::-1].cumsum(axis=1)[:, ::-1] + kept[:, None]
-    return _enough(inputs, market, needed[market.lanes.need])
-
-
-def _enough(inputs: Inputs, market: Market, wanted: Floats) -> Floats:
-    """The output beyond which one batch less breaks no rule, and leaves each lane what is `wanted` of it."""
-    production, lanes, whole = inputs["Production"], market.lanes, market.has_batches
-    least_out = _limits(inputs, "Output", production[LINE], market.periods)[0]
-    least_sent = _limits(inputs, "Deliveries", lane_keys(inputs, lanes), market.periods)[0]
-    sent = _reduced(np.add, 0.0, lanes.line, np.maximum(wanted, least_sent), len(production))
+    possible = np.minimum(np.minimum(_capacity(inputs, market), most_out), by_line(most_sent))
+    # Beyond this, one batch less breaks no rule and loses nothing, unless raw material must be used up.
+    useful = by_line(np.minimum(np.maximum(_worth_sending(inputs, market), least_sent), most_sent))
     asked = np.maximum(production["Minimum"], production["Minimum run"]).to_numpy()[:, None]
-    enough: Floats = np.maximum(np.maximum(sent, least_out), asked)
-    enough[must_use_raw(inputs)] = np.inf
-    size = production["Batch size"].to_numpy()[whole, None]
-    enough[whole] = size * np.ceil(enough[whole] / size)
-    return enough
+    useful = np.maximum(np.maximum(useful, least_out), asked)
+    useful[must_use_raw(inputs)] = np.inf
+    size, whole = production["Batch size"].to_numpy()[market.has_batches, None], market.has_batches
+    useful[whole] = size * np.ceil(useful[whole] / size)
+    possible[whole] = size * np.floor(possible[whole] / size * (1 + 1e-9))
+    return np.minimum(possible, useful)
 
 
 def must_use_raw(inputs: Inputs) -> Mask:

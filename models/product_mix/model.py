@@ -21,7 +21,7 @@ from ..core.rows import ABSENT, members, rows_in
 from ..limits.model import Amounts
 from ..safety.factor import safety_factor
 from ..solver.terms import Expression, big_m, parameter, total
-from .ceilings import needed_output, output_ceilings, unlimited_profit
+from .ceilings import output_ceilings, unlimited_profit
 from .market import LINE, NEED, ByPeriod, Market, in_each_period, lane_keys
 
 _Cells = NDArray[np.object_]
@@ -136,13 +136,6 @@ def _setups(stating: _Stating) -> None:
         return model.output[at] - (ceiling[at] or 1.0) * model.makes[at] <= 0
 
     big_m(model.setup)
-    if market.is_for_repairs:
-        needed = needed_output(inputs, market).ravel()
-
-        # Repairs drops every big M, and would branch for long without one that its changes keep valid.
-        @model.Constraint([at for at in setups if needed[at] < np.inf], doc="No more is made than is needed")
-        def setup_for_needs(model: pyo.ConcreteModel, at: int) -> Expression:
-            return model.output[at] - (float(needed[at]) or 1.0) * model.makes[at] <= 0
 
     @model.Constraint(
         stating.indices(inputs["Production"]["Minimum run"].to_numpy() > 0),

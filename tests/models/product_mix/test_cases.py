@@ -7,7 +7,9 @@ from tests.support import EXAMPLES, assert_case, reference_cases
 @pytest.mark.parametrize(("form", "solver"), [("csv", "glpk"), ("workbook", "glpk"), ("csv", "highs")])
 @pytest.mark.parametrize("case", reference_cases("product-mix"))
 def test_a_reference_case_gives_its_answer(case, form, solver, tmp_path):
-    assert_case(case, form, tmp_path, solver=solver, within=1e-8)
+    # With whole numbers, Repairs takes a share of whatever time it is given.
+    seconds = 8 if case.status == "infeasible" else 180
+    assert_case(case, form, tmp_path, solver=solver, within=1e-8, time_limit=seconds)
 
 
 @pytest.mark.parametrize(
