@@ -155,7 +155,9 @@ def test_unlimited_profit_is_invalid_even_without_the_input_rule():
 
 
 def test_the_charts_show_the_periods_and_the_resources():
-    inputs = inputs_for(Demand="Product,Holding cost; A,1", Forecast="Product,Period,Demand; A,1,20; A,2,90", **OVEN)
+    inputs = inputs_for(
+        Demand="Product,Holding cost; A,1", Forecast="Product,Period,Demand; A,1,20; A,2,90", **OVEN
+    )
     charts = {
         one.title: {series.name: series.values for series in one.series}
         for one in searched(inputs).plan.charts
