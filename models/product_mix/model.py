@@ -29,7 +29,7 @@ _NEAR = 0.01
 
 
 @dataclass(frozen=True)
-class _Stating:
+class _MixStating:
     model: pyo.ConcreteModel
     inputs: Inputs
     market: Market
@@ -79,7 +79,7 @@ def build(inputs: Inputs, market: Market) -> pyo.ConcreteModel:
     """It keeps the safety factor's Param as `model.factor`. Raises Refused where profit has no limit."""
     if problems := list(unlimited_profit(inputs, market)):
         raise Refused(*problems)
-    stating = _Stating(pyo.ConcreteModel("product-mix"), inputs, market)
+    stating = _MixStating(pyo.ConcreteModel("product-mix"), inputs, market)
     _output(stating)
     _setups(stating)
     _batches(stating)
@@ -89,7 +89,7 @@ def build(inputs: Inputs, market: Market) -> pyo.ConcreteModel:
     return stating.model
 
 
-def _output(stating: _Stating) -> None:
+def _output(stating: _MixStating) -> None:
     model, inputs, market, periods = stating.model, stating.inputs, stating.market, stating.market.periods
     plants, production, lanes = inputs["Plants"], inputs["Production"], market.lanes
     supply, per_unit = stating.cells("Plants", "Raw supply"), production["Raw per unit"].tolist()
@@ -124,7 +124,7 @@ def _output(stating: _Stating) -> None:
         return total(delivered[lane] for lane in leaving[at].tolist()) - model.output[at] == 0
 
 
-def _setups(stating: _Stating) -> None:
+def _setups(stating: _MixStating) -> None:
     model, inputs, market = stating.model, stating.inputs, stating.market
     setups = stating.indices(market.has_setup)
     model.makes = pyo.Var(setups, within=pyo.Binary, doc="Whether a plant makes any of a product")
@@ -145,7 +145,7 @@ def _setups(stating: _Stating) -> None:
         return model.output[at] - run[at // market.periods] * model.makes[at] >= 0
 
 
-def _batches(stating: _Stating) -> None:
+def _batches(stating: _MixStating) -> None:
     model, batched = stating.model, stating.indices(stating.market.has_batches)
     size = stating.each_period(stating.inputs["Production"]["Batch size"])
     model.batches = pyo.Var(batched, within=pyo.NonNegativeIntegers)
@@ -155,7 +155,7 @@ def _batches(stating: _Stating) -> None:
         return model.output[at] - size[at] * model.batches[at] == 0
 
 
-def _resources(stating: _Stating) -> None:
+def _resources(stating: _MixStating) -> None:
     model, uses, periods = stating.model, stating.market.resources, stating.market.periods
     limited = np.flatnonzero(np.isfinite(uses.available.values)).tolist()
     tables, users = ("Resources", "Availability"), members(uses.pool, len(uses.available.usual))
@@ -171,7 +171,7 @@ def _resources(stating: _Stating) -> None:
         return total(variables, rates) <= available[at]
 
 
-def _zones(stating: _Stating) -> Expression:
+def _zones(stating: _MixStating) -> Expression:
     """Returns what the sales earn."""
     model, inputs, market, periods = stating.model, stating.inputs, stating.market, stating.market.periods
     mean = _mean_demand(stating)
@@ -207,7 +207,7 @@ def _zones(stating: _Stating) -> Expression:
     return sum(map(mul, market.demand.period_price.ravel().tolist(), sold))
 
 
-def _mean_demand(stating: _Stating) -> list[Any]:
+def _mean_demand(stating: _MixStating) -> list[Any]:
     inputs, demand = stating.inputs, stating.market.demand
     zones = inputs["Demand"]
     # An empty cell that only Forecast fills is no demand of its own.
@@ -225,7 +225,7 @@ def _mean_demand(stating: _Stating) -> list[Any]:
     return stating.period_cells(("Demand", "Forecast"), "Demand", demand.given_mean, only, (least, most))
 
 
-def _sales(stating: _Stating, mean: list[Any]) -> list[Any]:
+def _sales(stating: _MixStating, mean: list[Any]) -> list[Any]:
     """The least to sell is the lesser of two cells. Where they are equal, one more of either adds nothing."""
     asked, promised = stating.market.demand.mean, stating.inputs["Demand"]["Committed"].to_numpy()[:, None]
     binds = promised <= asked if stating.market.is_for_repairs else promised < asked
@@ -241,7 +241,7 @@ def _sales(stating: _Stating, mean: list[Any]) -> list[Any]:
     return list(stating.model.sold.values())
 
 
-def _margins(stating: _Stating, mean: list[Any]) -> list[Any]:
+def _margins(stating: _MixStating, mean: list[Any]) -> list[Any]:
     inputs, given = stating.inputs, stating.market.demand.given_deviation
     factor, meets_all = safety_factor(inputs), inputs.settings["Meet all demand"]
     stating.model.factor = stating.cells("Settings", "Safety factor", [factor], at=[0], only=meets_all)
@@ -256,7 +256,7 @@ def _margins(stating: _Stating, mean: list[Any]) -> list[Any]:
     return [stating.model.factor[0] * one for one in deviation]
 
 
-def _profit(stating: _Stating, revenue: Expression) -> None:
+def _profit(stating: _MixStating, revenue: Expression) -> None:
     model, market, production = stating.model, stating.market, stating.inputs["Production"]
     stock_margin: Floats = -np.outer(stating.inputs["Demand"]["Holding cost"], np.ones(market.periods))
     stock_margin[:, -1] += market.demand.stock_price

@@ -93,7 +93,7 @@ def with_estimated_price(
     factor.set_value(0.0)
     program = compiled.evaluated()
     factor.set_value(given)
-    if not (found := _relaxed_plan(optimiser, program, solved, search.aside(0.85))):
+    if not (found := _relaxed_plan(optimiser, program, solved, search.aside(0.75))):
         return None
     baseline, solution = found
     if search.bound is None or solution.bound is None:

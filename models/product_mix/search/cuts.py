@@ -23,7 +23,7 @@ _LONGEST, _BROKEN = 8, 0.005
 
 
 @dataclass(frozen=True, eq=False)
-class LotSizingCuts:
+class ZoneCuts:
     """`delivered` and `makes` are columns by lane and period, and `stock` by row of Demand and period.
 
     `floor` is the least stock, and `net` the most that can leave the stock above it.
@@ -37,7 +37,7 @@ class LotSizingCuts:
     net: Floats
 
     @classmethod
-    def of(cls, market: Market, compiled: Compiled, program: Program) -> LotSizingCuts:
+    def of(cls, market: Market, compiled: Compiled, program: Program) -> ZoneCuts:
         """For the lanes that start at a setup. The amounts are those of `program`."""
 
         def by_period(positions: Positions) -> Positions:

@@ -24,7 +24,7 @@ from ...solver.propagation import implied_bounds
 from ...solver.search import Search
 from ...solver.units import restate, usual_units
 from ..market import Market
-from .cuts import LotSizingCuts
+from .cuts import ZoneCuts
 from .relaxation import CutRelaxation
 
 # How many of a product's whole numbers are open at a time, round by round.
@@ -148,7 +148,7 @@ class ProductOptimiser(Optimiser):
         # Beside huge numbers, only the general route can verify a bound.
         trusted = not has_extremes(program, usual_units(program))
         with suppress(BlocksUnsolved, OutOfTime, SolverFailure):
-            solution = relaxation.tighten(LotSizingCuts.of(self._market, self._compiled, program))
+            solution = relaxation.tighten(ZoneCuts.of(self._market, self._compiled, program))
             standing.limit(relaxation.bound if trusted else np.inf)
             descent = BlockDescent(relaxation.blocks, solution, self._period, self._solver, remaining)
             for window in _WINDOWS:

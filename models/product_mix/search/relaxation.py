@@ -15,7 +15,7 @@ from ...solver.engine import OutOfTime, Tuning
 from ...solver.opening import open_engine
 from ...solver.program import Program
 from ...solver.units import restate
-from .cuts import LotSizingCuts
+from .cuts import ZoneCuts
 
 _MOST_ROUNDS, _STALLED = 12, 5e-4
 # No round of cuts begins after this share of the time.
@@ -37,7 +37,7 @@ class CutRelaxation:
         self._state(program)
         self._prices = np.zeros(len(self.blocks.room))
 
-    def tighten(self, cuts: LotSizingCuts) -> Blend:
+    def tighten(self, cuts: ZoneCuts) -> Blend:
         """Returns the LP's solution. Raises BlocksUnsolved, OutOfTime and SolverFailure."""
         hurry = (1 - _TIME_SHARE) * self._remaining()
         self._add_cuts(cuts, hurry)
@@ -57,7 +57,7 @@ class CutRelaxation:
         self._prices = solution.prices * self.restated.money
         return solution
 
-    def _add_cuts(self, cuts: LotSizingCuts, hurry: float) -> None:
+    def _add_cuts(self, cuts: ZoneCuts, hurry: float) -> None:
         """No round begins with fewer seconds left than `hurry`."""
         last = np.inf
         for _ in range(_MOST_ROUNDS):

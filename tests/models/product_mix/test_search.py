@@ -9,7 +9,7 @@ from benchmarks.harness.factories import draw_factory
 from planbook.models.core.options import Options
 from planbook.models.product_mix import MODEL
 from planbook.models.product_mix.definition import DEFINITION
-from planbook.models.product_mix.search.cuts import LotSizingCuts
+from planbook.models.product_mix.search.cuts import ZoneCuts
 from planbook.models.product_mix.search.optimiser import ProductOptimiser
 from planbook.models.product_mix.search.relaxation import CutRelaxation
 from planbook.models.product_mix.solving import with_estimated_price
@@ -64,7 +64,7 @@ def test_the_cuts_close_much_of_the_gap_and_cut_off_no_best_plan(settings):
     instance, compiled = stated(inputs_of("product-mix", tables))
     program = compiled.program
     relaxation = CutRelaxation(program, compiled.rows("resource"), "glpk", lambda: 60.0)
-    relaxation.tighten(LotSizingCuts.of(instance.data, compiled, program))
+    relaxation.tighten(ZoneCuts.of(instance.data, compiled, program))
     plain = best_of(replace(program, integer=np.zeros_like(program.integer)))
     best = best_of(program)
     assert best - 1e-6 <= relaxation.bound < plain - 0.3 * (plain - best)
