@@ -67,6 +67,8 @@ def locate(inputs: Inputs, address: Address) -> Target:
         return Target(table, _setting(inputs, pairs, address.column), np.array([0]), pd.DataFrame())
     column = _column(inputs, table, address.column)
     frame, wanted = inputs[table.name], {}
+    if frame.empty and table.without_rows and (inputs.format or FORMAT) >= table.optional_since:
+        raise Mistake("Where", f"{table.name} has no rows, so {table.without_rows}. Fill it in to change it.")
     for name, typed in pairs:
         key = _named(inputs, name, table.columns, "Where", f"{table.name} has no key", table.keys)
         if key.name in wanted:
@@ -162,13 +164,13 @@ def _names(inputs: Inputs, declared: Sequence[Table] | Sequence[Column]) -> list
 
 
 def _table(inputs: Inputs, typed: str) -> Table:
-    if name_key(typed) == name_key(PERIODS.name) and PERIODS in inputs.model.all_inputs:
+    if name_key(typed) == name_key(PERIODS.name) and PERIODS.name in inputs.tables:
         raise Mistake(
             "Table",
             "Periods only names the periods, and cannot be changed here. To change one period's values, "
             "name their table, and put Period=… under Where.",
         )
-    tables = [table for table in inputs.model.all_inputs if table not in (PERIODS, SCENARIOS)]
+    tables = [table for table in inputs.model.all_inputs if table.name not in (PERIODS.name, SCENARIOS.name)]
     return _named(inputs, typed.removesuffix(".csv"), [SETTINGS, *tables], "Table", "There is no input table")
 
 
