@@ -23,7 +23,7 @@ WARD = {
 }
 # Cheese earns 11 for 4 raw units and milk 3 for 1, so the least cheese, 10, and 60 of milk: 110 + 180.
 DAIRY = {
-    "Settings": [["Setting", "Value"], ["Model", "product-mix"]],
+    "Settings": [["Setting", "Value"], ["Model", "product-mix"], ["Stock value", 1]],
     "Products": [["Product", "Price"], ["Milk", 5], ["Cheese", 16]],
     "Plants": [["Plant", "Raw supply"], ["Works", 100]],
     "Production": [

@@ -28,5 +28,5 @@ def test_time_running_out_before_the_baseline_leaves_a_proved_plan_without_a_pri
     assert faults_of(model, tables, plan) == ""
     assert Bound(plan.objective) in sent
     assert plan.figures["Price of safety"] is None
-    assert plan.tables["Simulation"].iloc[:, -1].isna().all()
+    assert plan.tables["Simulation"]["Runs short without coefficients"].isna().all()
     assert ["ended before" in problem.message for problem in plan.problems] == [True]
