@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...models.core.declaration import Model, Table
+from ...models.core.declaration import SENSITIVITY, Model, Table
 from ...models.core.names import quoted
 from ...models.core.problem import Place, Problem, Refused
 from ...models.core.reading import RawSheet, locate_table
@@ -25,17 +25,18 @@ from .start_list import list_on_start
 
 
 def add_sheets(step: UpgradeStep, draft: Draft, model: Model, previous: int) -> None:
-    """Input sheets go after ours, and results that every plan has after the results."""
+    """Input sheets go after ours, and results that every plan has before Sensitivity."""
     book = step.book
     tables = [one for one in later_last(model.inputs) if _is_lacking(draft, one, previous)]
     inputs = [_blank_sheet(draft, model, table, [one.name for one in tables]) for table in tables]
     later = [one for one in model.results if is_later(one) and one.name not in result_tabs(book)]
     results = [table_sheet(one, None) for one in later if not one.optional]
-    for sheets, mark in ((inputs, marks.INPUT), (results, marks.RESULT)):
+    last = result_tabs(book).get(SENSITIVITY.name) or _tab_after(book, marks.RESULT)
+    for sheets, before in ((inputs, _tab_after(book, marks.INPUT)), (results, last)):
         old = list(book.tabs)
         # What it says of names that are taken is said here, with what that means for the input.
         if sheets:
-            merge.add(book, sheets, _tab_after(book, mark))
+            merge.add(book, sheets, before)
         tabs = (tab for tab in book.tabs if tab not in old)
         step.added += [
             Item("sheet", one.name, one.name, tab.name) for one, tab in zip(sheets, tabs, strict=True)

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...models.core.a1 import LAST_COLUMN, LAST_ROW, Area
-from ...models.core.declaration import Model
+from ...models.core.declaration import SENSITIVITY, Model
+from ...templates.sheet import Sheet
 from ...templates.start_sheet import SOURCE_HEADING, START, added_entries
 from ...templates.summary_sheet import SUMMARY
 from .. import marks, naming
@@ -24,9 +25,9 @@ _COLUMNS = 3
 
 
 def list_on_start(book: Book, model: Model, sheets: Mapping[str, str]) -> None:
-    """`sheets` has the real name of each. They go before Summary, if only rows of ours must move for that.
+    """`sheets` has the real name of each. Inputs go before Summary, and results before Sensitivity.
 
-    Otherwise they go below everything.
+    If rows that are not ours would have to move for that, they go below everything.
     """
     tab = next((tab for tab, name in book.marked(marks.INPUT) if name == START), None)
     if tab is None:
@@ -37,18 +38,26 @@ def list_on_start(book: Book, model: Model, sheets: Mapping[str, str]) -> None:
     if not (sheets := {name: real for name, real in sheets.items() if real not in listed}):
         return
     room = Room(book, tab, worksheet)
-    row = _summary_row(worksheet)
-    in_place = row is not None and _is_ours_from(book, tab, worksheet, room, row)
-    if row is not None and in_place:
-        _move_down(worksheet, row, len(sheets))
+    row = _row_of(worksheet, SUMMARY)
+    if row is not None and _is_ours_from(book, tab, worksheet, room, row):
+        last = _row_of(worksheet, SENSITIVITY.name)
+        results = {one.name: sheets[one.name] for one in model.results if last and one.name in sheets}
+        inputs = {name: real for name, real in sheets.items() if name not in results}
+        _move_down(worksheet, last or row, len(results))
+        _move_down(worksheet, row, len(inputs))
+        for top, some in ((row, inputs), ((last or row) + len(inputs), results)):
+            _write(book, worksheet, added_entries(model, some, top, heading=False), some)
     else:
         areas = [*room.merges, *room.attached]
         ends = [
             *(row for row, _ in room.filled),
             *(area.bottom for area in areas if area.bottom < LAST_ROW - 99),
         ]
-        row = max(ends, default=0) + 2
-    entries = added_entries(model, sheets, row, heading=not in_place)
+        _write(book, worksheet, added_entries(model, sheets, max(ends, default=0) + 2, heading=True), sheets)
+    worksheet.save()
+
+
+def _write(book: Book, worksheet: Worksheet, entries: Sheet, sheets: Mapping[str, str]) -> None:
     cells = [
         replace(cell, value=name, link=replace(cell.link, sheet=name))
         if cell.link and (name := sheets[cell.link.sheet])
@@ -57,7 +66,6 @@ def list_on_start(book: Book, model: Model, sheets: Mapping[str, str]) -> None:
     ]
     write_cells(book, worksheet, cells)
     sheet_properties.set_heights(worksheet, entries.heights)
-    worksheet.save()
 
 
 def _placed(worksheet: Worksheet, group: str, name: str) -> list[tuple[Element, Area]]:
@@ -65,13 +73,11 @@ def _placed(worksheet: Worksheet, group: str, name: str) -> list[tuple[Element, 
     return [(element, area) for element in elements if (area := Area.find(element.get("ref")))]
 
 
-def _summary_row(worksheet: Worksheet) -> int | None:
+def _row_of(worksheet: Worksheet, name: str) -> int | None:
     """By the text of its link, which stays when the sheet is renamed."""
     stored = stored_values(worksheet)
     links = (area for _, area in _placed(worksheet, "hyperlinks", "hyperlink") if area.left == 1)
-    return min(
-        (one.top for one in links if naming.is_sheet_of(str(stored(one.top, 1)), SUMMARY)), default=None
-    )
+    return min((one.top for one in links if naming.is_sheet_of(str(stored(one.top, 1)), name)), default=None)
 
 
 def _is_ours_from(book: Book, tab: Tab, worksheet: Worksheet, room: Room, top: int) -> bool:

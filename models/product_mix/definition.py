@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from ..analysis.definition import LinearDefinition
-from ..analysis.wording import CAPACITY, DEMAND, RULE, STOCK, SUPPLY, Remedy, Wording
+from ..analysis.wording import CAPACITY, DEMAND, RULE, STOCK, SUPPLY, Bracket, Remedy, Wording
 from ..core.arrays import Positions
+from ..core.inputs import Inputs
 from ..core.rows import ABSENT
 from ..limits.model import limited
 from ..solver.compiled import Compiled
@@ -98,6 +99,10 @@ WORDINGS = [
     ),
     Wording("Settings", "Safety factor", less=Remedy(STOCK, "The Safety factor is {value}" + _COVERED)),
 ]
+_SMALLER_BATCH = Remedy(
+    RULE, "{Plant} makes {Product} in batches of {value}, but batches of {needed} would fit."
+)
+_MOST_BATCHES_TRIED = 4
 
 
 def _optimiser(instance: Instance[Market], compiled: Compiled, search: Search) -> Optimiser:
@@ -106,6 +111,15 @@ def _optimiser(instance: Instance[Market], compiled: Compiled, search: Search) -
     from .search.optimiser import ProductOptimiser  # An LP should not wait for its imports.
 
     return ProductOptimiser(instance, compiled, search.options.solver)
+
+
+def _batch_sizes(inputs: Inputs) -> list[Bracket]:
+    """The largest are the likeliest to be in the way."""
+    sizes = inputs["Production"]["Batch size"]
+    return [
+        Bracket("Production", row, "Batch size", 1, _SMALLER_BATCH, turn="last", in_units=True)
+        for row in sizes[sizes > 1].nlargest(_MOST_BATCHES_TRIED).index.tolist()
+    ]
 
 
 def _decisions(market: Market) -> str:
@@ -134,5 +148,6 @@ DEFINITION = LinearDefinition(
     held=setups_in_use,
     lanes=_lanes,
     usual_seconds=lambda inputs: 1.0 + len(inputs["Forecast"]) / 1500,
+    trial_cells=_batch_sizes,
     repair_data=lambda inputs, market: replace(market, is_for_repairs=True),
 )

@@ -71,7 +71,9 @@ def test_the_stored_workbook_gives_the_same_plan_before_and_after(book, tmp_path
     earlier = shutil.copy(book, tmp_path / "earlier.xlsx")
     report = upgraded(book)
     assert (report.status, report.now_read, report.problems) == ("upgraded", [], [])
-    assert result_cells(book) == result_cells(FORMAT_1)
+    added = result_cells(book).items() - result_cells(FORMAT_1).items()
+    assert result_cells(FORMAT_1).items() <= result_cells(book).items()
+    assert {sheet for (sheet, _), _ in added} == {"Lots"}
     assert_only_inputs_changed(parts_of(FORMAT_1), parts_of(book))
     assert audit(book) - audit(FORMAT_1) == set()
     assert read_source(book).format == FORMAT

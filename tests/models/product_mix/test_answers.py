@@ -120,6 +120,15 @@ def test_more_committed_than_demand_is_worth_nothing():
             "",
             "A",
         ),
+        (
+            MEETING,
+            {
+                "Production": "Product,Maximum,Batch size; A,100,101",
+                "Demand": "Product,Demand,Storage capacity; A,100,0",
+            },
+            "",
+            "batches of 100 would fit",
+        ),
     ],
 )
 def test_without_a_plan_there_is_a_reason_and_a_repair(settings, tables, reason, clash):
