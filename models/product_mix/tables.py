@@ -419,11 +419,10 @@ FIGURES = [
     Money("Transport", "The cost of delivering them."),
     Money("Holding", "The cost of the stock in the zones."),
     Money("Price of safety", "The profit with no margin, minus this profit."),
-    Money("Setup costs", "The Setup cost of each product, plant and period with any output.", since=2),
+    Money("Setup costs", "The Setup cost of each product, plant and period with any output."),
     Number(
         "Unmet demand",
         "Demand less Sold, over all rows of Cover whose Demand is not unlimited.",
         unit="units",
-        since=2,
     ),
 ]

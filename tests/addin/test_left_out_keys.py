@@ -155,12 +155,12 @@ def test_a_note_beside_a_result_follows_its_row_although_a_key_is_empty(tmp_path
     path = saved(book_of(left_out("product-mix")), tmp_path)
     solve_workbook(path)
     book = openpyxl.load_workbook(path)
-    book["Output"].cell(HEADER_ROW, 5, "Note")
-    book["Output"].cell(HEADER_ROW + 1, 5, "Skimmed")
+    book["Output"].cell(HEADER_ROW, 6, "Note")
+    book["Output"].cell(HEADER_ROW + 1, 6, "Skimmed")
     for row, (product, raw, cost) in enumerate(left_out("product-mix")["Production"][:0:-1], 2):
         book["Production"][f"A{row}"], book["Production"][f"B{row}"] = product, raw
         book["Production"][f"C{row}"] = cost
     book.save(path)
     assert solve_workbook(path).objective == OBJECTIVES["product-mix"]
-    notes = {row[0]: row[4] for row in rows_of(path, "Output", HEADER_ROW + 1)}
+    notes = {row[0]: row[5] for row in rows_of(path, "Output", HEADER_ROW + 1)}
     assert notes == {"Cheese": None, "Milk": "Skimmed"}

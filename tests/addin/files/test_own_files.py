@@ -44,6 +44,7 @@ def contents(folder):
 def unlist(folder):
     """As the first release left it."""
     (folder / ".planbook-files.json").unlink()
+    (folder / "lots.csv").unlink(missing_ok=True)
 
 
 def test_a_source_folder_as_output_keeps_the_users_files_and_solves_again(tmp_path):
@@ -98,7 +99,7 @@ def test_a_folder_without_a_list_is_simply_updated_even_after_a_failed_solve(tmp
     assert write(tmp_path, Result.invalid("perishables", [])) == []
     assert b"out of date" in contents(tmp_path)["summary.csv"]
     assert write(tmp_path, result) == compare_source(SCENARIOS, tmp_path, jobs=1).problems == []
-    assert contents(tmp_path).keys() == names
+    assert contents(tmp_path).keys() == names | {"lots.csv"}
 
 
 def test_a_comparison_leaves_the_users_file_alone(tmp_path):
