@@ -23,6 +23,7 @@ from .changes import Change, weight_of
 
 _MOST_TRIES, _MOST_TRIES_WHEN_LARGE = 24, 4
 _WHOLE_GAP, _CLOSE_GAP = 0.05, 1e-6
+_BRIEF_SECONDS = 4.0
 
 
 class Elastic:
@@ -99,14 +100,14 @@ class Elastic:
 
     def lightest_whole(self) -> list[Change] | None:
         """With the integers, and what is found in a part of the time left."""
-        restated, search = (
-            restate(self.program),
-            Search(Options(self._remaining() / 4, self._gap, self._solver)),
-        )
+        restated, seconds = restate(self.program), self._remaining() / 4
         with suppress(Infeasible):
-            solution = branch_and_bound(restated.program, search, Tuning(), lambda *_: None, lambda _: None)
-            if solution.values is not None:
-                return self._changes(solution.values * restated.amounts)
+            # Any repair is of use, so only the search for a first one gets all of that time.
+            for limit in (_BRIEF_SECONDS, seconds) if seconds > 2 * _BRIEF_SECONDS else (seconds,):
+                search = Search(Options(limit, self._gap, self._solver))
+                found = branch_and_bound(restated.program, search, Tuning(), lambda *_: None, lambda _: None)
+                if found.values is not None:
+                    return self._changes(found.values * restated.amounts)
         return None
 
     def _amounts(self, values: Floats) -> Floats:

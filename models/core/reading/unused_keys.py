@@ -29,6 +29,11 @@ class _Use:
     column: Label
     rows: dict[str, int]
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether the table should have every name, once it has any rows."""
+        return not self.table.optional or bool(self.table.without_rows)
+
 
 def unused_keys(inputs: Inputs) -> Iterator[Problem]:
     """A name that refers to a table is checked there. Any other makes a new thing, even if it is misspelt."""
@@ -55,7 +60,7 @@ def _in_domain(inputs: Inputs, uses: list[_Use]) -> Iterator[Problem]:
     for use in (use for use in uses if not use.column.refers_to):
         others = [other for other in uses if other.table is not use.table]
         for name, row in use.rows.items():
-            lacking = [other for other in others if name not in other.rows and not other.table.optional]
+            lacking = [other for other in others if name not in other.rows and other.is_complete]
             is_alone = all(name not in other.rows for other in others)
             lacking = [other for other in lacking if is_alone or not other.column.refers_to]
             if not lacking or name in seen or len(seen) > 50 * _MOST_NAMED:

@@ -76,7 +76,9 @@ def test_applying_the_repairs_of_an_infeasible_case_gives_a_plan(case, solver):
     reading = read_source(case.folder)
     result = solve_reading(reading, Overrides(solver=solver))
     repairs = result.tables["Repairs"]
-    assert result.status == "infeasible" and 1 <= len(repairs) <= 2
+    assert result.status == "infeasible" and len(repairs)
+    # Each plant's resource has its own cell, and setups may need a little more of several.
+    assert len(repairs) <= 2 or set(repairs["Column"]) == {"Available"}
     assert repairs["Why"][0] in result.message
     assert "Demand" not in set(repairs["Column"])
     mended = repaired(reading.inputs, repairs)

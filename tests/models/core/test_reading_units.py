@@ -91,7 +91,7 @@ def test_two_columns_of_one_quantity_must_state_the_same_unit(one, same, other):
     tables = with_unit("product-mix", "Production", "Maximum", one)
     assert read_rows(with_heading(tables, "Demand", "Demand", f"Demand ({same})")).problems == []
     tables = with_heading(tables, "Demand", f"Demand ({same})", f"Demand ({other})")
-    assert_warning(read_rows(tables), "Demand!C1", "Production!E1", "one unit")
+    assert_warning(read_rows(tables), "Production!E1", "Demand!C1", "one unit")
 
 
 def test_two_currencies_are_named_and_a_unit_of_the_user_s_own_holds_if_it_is_repeated():

@@ -182,7 +182,7 @@ def test_such_a_heading_is_not_read_beside_the_column_itself():
     tables["Production"] = with_column(tables["Production"], "Max", 1.0)
     reading = read_rows(tables)
     assert_same(reading, example_rows("product-mix"))
-    assert_warning(reading, "Production!G1", 'does not use "Max"')
+    assert_warning(reading, "Production!J1", 'does not use "Max"')
 
 
 @pytest.mark.parametrize(
