@@ -11,8 +11,9 @@ from scipy import sparse
 
 from ...core.arrays import Floats
 from ...core.options import Options
-from ...solver.engine import Tuning
+from ...solver.engine import OutOfTime, SolverFailure, Tuning
 from ...solver.linear import branch_and_bound
+from ...solver.lp_dive import dived
 from ...solver.program import Infeasible, Program
 from ...solver.search import Search
 from ...solver.sifting import Hints
@@ -23,7 +24,7 @@ from .changes import Change, weight_of
 
 _MOST_TRIES, _MOST_TRIES_WHEN_LARGE = 24, 4
 _WHOLE_GAP, _CLOSE_GAP = 0.05, 1e-6
-_BRIEF_SECONDS = 4.0
+_SHARE_AFTER_DIVE = 0.25
 
 
 class Elastic:
@@ -100,14 +101,21 @@ class Elastic:
 
     def lightest_whole(self) -> list[Change] | None:
         """With the integers, and what is found in a part of the time left."""
-        restated, seconds = restate(self.program), self._remaining() / 4
+        restated, start = restate(self.program), None
+        program, search = restated.program, Search(Options(self._remaining() / 4, self._gap, self._solver))
+        if (program.integer & (program.upper > 1)).any():
+            # On counts the engine is slow to find a first solution, and then gains little on it.
+            whole = np.flatnonzero(program.integer)
+            with suppress(OutOfTime, SolverFailure):
+                order = whole[np.argsort(program.upper[whole] > 1, kind="stable")]
+                start = dived(program, order, self._solver, lambda: search.remaining)
+            # Limits alone should move as little as they can, and if a dive fails they seldom suffice.
+            is_brief = (start is None) if self._gap == _CLOSE_GAP else (start is not None)
+            search = search.aside(_SHARE_AFTER_DIVE if is_brief else 1.0)
         with suppress(Infeasible):
-            # Any repair is of use, so only the search for a first one gets all of that time.
-            for limit in (_BRIEF_SECONDS, seconds) if seconds > 2 * _BRIEF_SECONDS else (seconds,):
-                search = Search(Options(limit, self._gap, self._solver))
-                found = branch_and_bound(restated.program, search, Tuning(), lambda *_: None, lambda _: None)
-                if found.values is not None:
-                    return self._changes(found.values * restated.amounts)
+            solution = branch_and_bound(program, search, Tuning(), lambda *_: None, lambda _: None, start)
+            if solution.values is not None:
+                return self._changes(solution.values * restated.amounts)
         return None
 
     def _amounts(self, values: Floats) -> Floats:
