@@ -54,18 +54,18 @@ def run(small: bool, cases: Path | None = None, rounds: int | None = None) -> pd
                 if number > 1:
                     demand.loc[0, "Demand"] += 1
                     demand.to_csv(folder / "demand.csv", index=False)
-                # The locked workbook fails once, and is then waited for.
+                # The locked workbook fails in the first round, and may be tried again in any.
                 expected = count if number == 1 else count - 1
-                statuses = Counter(one.status for one in _ended(server, history, seen, expected))
+                statuses = Counter(one.status for one in _ended(server, history, seen, expected, count - 2))
                 seen += statuses.total()
-                if (statuses["optimal"], statuses.total()) != (count - 2, expected):
+                if statuses["optimal"] != count - 2:
                     raise RuntimeError(f"Round {number} ended with {dict(statuses)}.")
                 rows.append(
                     {
                         "Round": number,
                         "Workbooks": count,
                         "Refreshed": statuses["optimal"],
-                        "Failed": expected - statuses["optimal"],
+                        "Failed": statuses.total() - statuses["optimal"],
                         "Seconds": round(time.monotonic() - started, 1),
                         "Service MB": round(server.memory_info().rss / MEGABYTE, 1),
                         "Solvers MB": round(_children_bytes(server) / MEGABYTE, 1),
@@ -88,11 +88,12 @@ def _lay_out(folder: Path, count: int) -> Path:
     return folder / "service.toml"
 
 
-def _ended(server: psutil.Popen, history: History, seen: int, expected: int) -> list[JobRun]:
+def _ended(server: psutil.Popen, history: History, seen: int, expected: int, sound: int) -> list[JobRun]:
     deadline = time.monotonic() + LONGEST_ROUND_SECONDS
     while server.poll() is None and time.monotonic() < deadline:
         runs = history.runs()[::-1][seen:]
-        if len(runs) >= expected and all(one.status != "running" for one in runs):
+        enough = len(runs) >= expected and sum(one.status == "optimal" for one in runs) >= sound
+        if enough and all(one.status != "running" for one in runs):
             return runs
         time.sleep(0.5)
     raise RuntimeError("The service stopped, or never finished its round.")

@@ -94,7 +94,8 @@ def _repeated_formula(session: Session, key: Key) -> Measurement:
     values: list[object] = [key.model, "objective"]
     for name, table in as_frames(inputs).items():
         if len(table):
-            values += [name, [list(table.columns), *table.astype(object).to_numpy().tolist()]]
+            cells = table.astype(object).where(table.notna(), None)  # As Excel passes an empty cell.
+            values += [name, [list(table.columns), *cells.to_numpy().tolist()]]
     seconds, solves = [], []
     with mock.patch.object(answers, "solve_reading", wraps=answers.solve_reading) as counted:
         for _ in range(2):
